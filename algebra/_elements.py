@@ -1,0 +1,238 @@
+"""Elements and arrays of a product ring, held as one integer code per field."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import reduce
+from operator import index
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from algebra._errors import MixlatticeError
+from algebra._numbers import Ints
+from algebra._polynomials import polynomial_latex, write_polynomial
+
+if TYPE_CHECKING:
+    from galois import FieldArray
+
+    from algebra._ring import ProductRing
+
+
+class _Value:
+    """The arithmetic that elements and arrays share."""
+
+    __slots__ = ("_codes", "_ring")
+    # NumPy and galois arrays on the left then defer to the reflected operators here.
+    __array_ufunc__ = None
+
+    def __init__(self, ring: ProductRing, codes: tuple[Any, ...]) -> None:
+        self._ring, self._codes = ring, codes
+
+    @property
+    def ring(self) -> ProductRing:
+        return self._ring
+
+    @property
+    def components(self) -> tuple[FieldArray, ...]:
+        """The unique decomposition, as one galois array for each field."""
+        return tuple(f.galois(np.asarray(c, np.int64)) for f, c in self._parts())
+
+    def decompose(self) -> tuple[Self, ...]:
+        """The unique summands, one in the ideal of each idempotent."""
+        return tuple(self * b for b in self._ring.idempotents)
+
+    def _parts(self) -> Iterator[tuple[Any, Any]]:
+        return zip(self._ring.fields, self._codes, strict=True)
+
+    def _combine(self, other: Any, on_codes: str, on_arrays: str) -> Any:
+        other = self._ring(other)
+        single = isinstance(self, RingElement) and isinstance(other, RingElement)
+        name = on_codes if single else on_arrays
+        pairs = zip(self._ring.fields, self._codes, other._codes, strict=True)
+        codes = tuple([getattr(field, name)(a, b) for field, a, b in pairs])
+        return RingElement(self._ring, codes) if single else wrap(self._ring, codes)
+
+    def __add__(self, other: Any) -> Any:
+        return self._combine(other, "_plus", "_add")
+
+    def __mul__(self, other: Any) -> Any:
+        return self._combine(other, "_times", "_multiply")
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Any:
+        return self * -1
+
+    def __sub__(self, other: Any) -> Any:
+        return self + -self._ring(other)
+
+    def __rsub__(self, other: Any) -> Any:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Any:
+        return self * self._ring(other) ** -1
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return self**-1 * other
+
+    def __pow__(self, exponent: int) -> Any:
+        exponent = index(exponent)
+        for field, codes in self._parts():
+            if exponent < 0 and not np.all(codes):
+                what = self if isinstance(self, RingElement) else "An entry"
+                raise MixlatticeError(f"{what} has no inverse: its part in {field} is zero.")
+        name = "_power" if isinstance(self, RingElement) else "_raised"
+        return wrap(self._ring, tuple(getattr(f, name)(c, exponent) for f, c in self._parts()))
+
+
+class RingElement(_Value):
+    """An immutable element of a `ProductRing`. A constant equals its least residue."""
+
+    __slots__ = ()
+
+    @property
+    def is_unit(self) -> bool:
+        return all(self._codes)
+
+    @property
+    def is_zero_divisor(self) -> bool:
+        """True of zero as well, as in White & Hultquist (1965), Lemma 3.6."""
+        return not all(self._codes)
+
+    @property
+    def _constant(self) -> int | None:
+        if any(code >= field.characteristic for field, code in self._parts()):
+            return None
+        return self._ring._lift(self._codes)
+
+    def __int__(self) -> int:
+        if (constant := self._constant) is None:
+            raise MixlatticeError(f"{self} is not an integer: it involves x.")
+        return constant
+
+    def __bool__(self) -> bool:
+        return any(self._codes)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, RingElement):
+            return self._codes == other._codes and self._ring == other._ring
+        if isinstance(other, int | np.integer):
+            return self._constant == int(other)
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        constant = self._constant
+        return hash(self._codes if constant is None else constant)
+
+    def __str__(self) -> str:
+        digits = [field._digits(code) for field, code in self._parts()]
+        return write_polynomial(
+            [
+                self._ring._lift([d[power] if power < len(d) else 0 for d in digits])
+                for power in range(max(map(len, digits)))
+            ]
+        )
+
+    __repr__ = __str__
+
+    def _latex(self) -> str:
+        return polynomial_latex(str(self))
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex()}$"
+
+
+class RingArray(_Value):
+    """An immutable array over a `ProductRing`, which broadcasts and indexes as NumPy's do."""
+
+    __slots__ = ()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self._codes[0].shape)
+
+    @property
+    def ndim(self) -> int:
+        return len(self.shape)
+
+    @property
+    def T(self) -> RingArray:
+        return RingArray(self._ring, tuple(codes.T for codes in self._codes))
+
+    @property
+    def is_unit(self) -> Ints:
+        return np.asarray(np.all(self._codes, axis=0))
+
+    @property
+    def is_zero_divisor(self) -> Ints:
+        return ~self.is_unit
+
+    def reshape(self, *shape: Any) -> RingArray:
+        return RingArray(self._ring, tuple(codes.reshape(*shape) for codes in self._codes))
+
+    def sum(self, axis: int | None = None) -> Any:
+        def total(field: Any, codes: Ints) -> Any:
+            stack = codes.ravel() if axis is None else np.moveaxis(codes, axis, 0)
+            p, stack = field.characteristic, stack.astype(np.int64)
+            return sum((stack // p**i).sum(axis=0) % p * p**i for i in range(field.degree))
+
+        return wrap(self._ring, tuple(total(f, codes) for f, codes in self._parts()))
+
+    def to_numpy(self) -> Ints:
+        """The integers that the entries are, if none involves x."""
+        if any((codes >= field.characteristic).any() for field, codes in self._parts()):
+            raise MixlatticeError("An entry involves x, so it is no integer. Use .components.")
+        ring = self._ring
+        dtype = np.int64 if ring.characteristic < 2**40 else object
+        terms = [c.astype(dtype) * b for c, b in zip(self._codes, ring._weights, strict=True)]
+        return np.asarray(reduce(np.add, terms) % ring.characteristic)
+
+    def tolist(self) -> list[Any]:
+        return [row.tolist() if isinstance(row, RingArray) else row for row in self]
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, where: Any) -> Any:
+        return wrap(self._ring, tuple(codes[where] for codes in self._codes))
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[i] for i in range(len(self)))
+
+    def __matmul__(self, other: Any) -> Any:
+        other = self._ring(other)
+        shape = other.shape if isinstance(other, RingArray) else ()
+        if not shape or self.shape[-1] != shape[-min(2, len(shape))]:
+            raise MixlatticeError(f"Shapes {self.shape} and {shape} have no matrix product.")
+        if other.ndim == 1:
+            return (self @ other[:, None])[..., 0]
+        if self.ndim == 1:
+            return (self[None] @ other)[..., 0, :]
+        return self._combine(other, "", "_matmul")
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return self._ring(other) @ self
+
+    def __eq__(self, other: Any) -> Any:
+        pairs = zip(self._codes, self._ring(other)._codes, strict=True)
+        return reduce(np.logical_and, (a == b for a, b in pairs))
+
+    def __ne__(self, other: Any) -> Any:
+        return ~(self == other)
+
+    def __bool__(self) -> bool:
+        raise MixlatticeError("An array has no truth value. Compare it, then use any() or all().")
+
+    def __repr__(self) -> str:
+        flat = self.reshape(-1)
+        places = np.arange(len(flat)).reshape(self.shape)
+        return np.array2string(places, separator=", ", formatter={"int": lambda i: str(flat[i])})
+
+
+def wrap(ring: ProductRing, codes: tuple[Any, ...]) -> Any:
+    """An element or an array, by the shape of the codes."""
+    if np.ndim(codes[0]) == 0:
+        return RingElement(ring, tuple(map(int, codes)))
+    return RingArray(ring, codes)

@@ -1,0 +1,148 @@
+"""Banerjee's (1970) calculus: levels as elements of a cyclic multiplicative group."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import combinations, count
+from math import gcd, prod
+from typing import Any
+
+from algebra import _limits
+from algebra._errors import MixlatticeError
+from algebra._field import Field
+from algebra._numbers import crt_idempotents, factorise, is_prime_power, whole
+from algebra._polynomials import write_polynomial
+from algebra._table import Table, Tabular
+
+_SHOWN = 64
+
+
+class MultiplicativeGroup(Tabular):
+    """The direct product of cyclic groups of coprime orders, inside the units of a field.
+
+    The field is the smallest of order 1 modulo n unless one is given. Elements are the field's
+    integer codes. `exp` and `log` are the isomorphism with the additive group of Z/n.
+
+    >>> G = MultiplicativeGroup(5, 7)
+    >>> G.field.order, G.decompose(G.compose(2, 3))
+    (71, (2, 3))
+    """
+
+    def __init__(self, *orders: int, field: Field | None = None) -> None:
+        if not orders:
+            raise MixlatticeError("A group needs at least one order, as in 5, 6.")
+        self._orders = tuple(whole(n, "The order of a cyclic group", 2) for n in orders)
+        _limits.require(self.order, _limits.FIELD_ORDER - 1, "elements in a multiplicative group")
+        for a, b in combinations(self._orders, 2):
+            if gcd(a, b) > 1:
+                raise MixlatticeError(
+                    f"The orders {a} and {b} share the factor {gcd(a, b)}, so their product is "
+                    "not cyclic. Give coprime orders, such as 5 and 6."
+                )
+        n = self.order
+        self._field = field or Field(next(filter(is_prime_power, count(n + 1, n))))
+        if (self._field.order - 1) % n:
+            raise MixlatticeError(
+                f"{self._field} has no subgroup of order {n}: that needs a field of order 1 "
+                f"modulo {n}. Leave the field out to get the smallest."
+            )
+
+    @property
+    def orders(self) -> tuple[int, ...]:
+        return self._orders
+
+    @property
+    def order(self) -> int:
+        return prod(self._orders)
+
+    @property
+    def field(self) -> Field:
+        return self._field
+
+    @cached_property
+    def elements(self) -> tuple[int, ...]:
+        """The powers 0..n-1 of the generator."""
+        return tuple(self._field._powers[:: (self._field.order - 1) // self.order].tolist())
+
+    @property
+    def subgroups(self) -> tuple[tuple[int, ...], ...]:
+        """For each order, the elements that stand for its levels 0, 1, 2, …"""
+        pairs = zip(self._orders, crt_idempotents(self._orders), strict=True)
+        return tuple(tuple(self.exp(level * b) for level in range(n)) for n, b in pairs)
+
+    def exp(self, residue: int) -> int:
+        """The element that stands for a residue modulo n."""
+        return self.elements[whole(residue, "A residue", None) % self.order]
+
+    def log(self, element: int) -> int:
+        """The residue modulo n that an element stands for."""
+        code = whole(element, "An element")
+        step = (self._field.order - 1) // self.order
+        if code >= self._field.order or self._field._logs[code] % step:
+            raise MixlatticeError(f"{code} is not in the subgroup of order {self.order}.")
+        return int(self._field._logs[code]) // step
+
+    def multiply(self, *elements: int) -> int:
+        """The product, computed in the field."""
+        result = 1
+        for element in elements:
+            self.log(element)
+            result = self._field._times(result, int(element))
+        return result
+
+    def compose(self, *levels: int) -> int:
+        """The product of the elements that stand for one level of each order."""
+        if len(levels) != len(self._orders):
+            raise MixlatticeError(f"Give one level for each of the orders {self._orders}.")
+        pairs = zip(levels, crt_idempotents(self._orders), strict=True)
+        return self.multiply(*(self.exp(level * b) for level, b in pairs))
+
+    def decompose(self, element: int) -> tuple[int, ...]:
+        """The unique levels whose product is `element`."""
+        return tuple(self.log(element) % n for n in self._orders)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MultiplicativeGroup) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash((self._orders, self._field))
+
+    def __repr__(self) -> str:
+        return f"MultiplicativeGroup({', '.join(map(str, self._orders))}, field={self._field!r})"
+
+    def tables(self) -> list[Table]:
+        def name(element: int) -> str:
+            return write_polynomial(self._field._digits(element))
+
+        n = self.order
+        squarefree = all(e == 1 for _, e in factorise(n))
+        subgroups = Table(
+            ["order", "generator", "levels 0, 1, 2, …"],
+            [
+                [len(g), f"g^{b}", ", ".join([*map(name, g[:16])] + ["…"] * (len(g) > 16))]
+                for g, b in zip(self.subgroups, crt_idempotents(self._orders), strict=True)
+            ],
+            f"The cyclic group of order {n} in {self._field._described}, g = {name(self.exp(1))}",
+            [
+                f"g^t ↔ t is an isomorphism with the additive group of Z/{n}, which is "
+                + ("that of a ring of fields." if squarefree else "that of no ring of fields.")
+            ],
+        )
+        powers = Table(
+            ["t", "g^t", *(f"level mod {m}" for m in self._orders)],
+            [[t, name(g), *self.decompose(g)] for t, g in enumerate(self.elements[:_SHOWN])],
+            "Unique decomposition",
+            [f"The first {_SHOWN} of {n}."] * (n > _SHOWN),
+        )
+        return [subgroups, powers]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "order": self.order,
+            "field": self._field.order,
+            "modulus": self._field.modulus,
+            "generator": self.exp(1),
+            "idempotents": crt_idempotents(self._orders),
+            "units": prod((p - 1) * p ** (e - 1) for p, e in factorise(self.order)),
+            "subgroups": [list(subgroup) for subgroup in self.subgroups],
+        }

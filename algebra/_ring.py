@@ -1,0 +1,318 @@
+"""The ring GF(s₁) ⊕ … ⊕ GF(sₖ) and its ideals."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from math import prod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from algebra import _limits
+from algebra._elements import RingArray, RingElement, wrap
+from algebra._errors import MixlatticeError
+from algebra._field import Field, as_field
+from algebra._lazy import Indexed, Lazy, lazy_product
+from algebra._linear import Solutions
+from algebra._numbers import crt_idempotents
+from algebra._polynomials import read_polynomial
+from algebra._table import Table, Tabular
+
+if TYPE_CHECKING:
+    from galois import FieldArray
+
+_SHOWN = 32
+
+
+class ProductRing(Tabular):
+    """The direct sum of fields of different characteristics, given as orders or `Field`s.
+
+    Calling the ring makes elements and arrays from integers, polynomials in x, galois arrays
+    (which it embeds) and nested lists of these.
+
+    >>> R = ProductRing(3, 4)
+    >>> R("3x+1") * R("3x+2"), R.idempotents, R("x")
+    (5, (4, 3), 3x+2)
+    """
+
+    def __init__(self, *fields: int | Field | type[FieldArray]) -> None:
+        if not fields:
+            raise MixlatticeError("A ring needs at least one field, as in ProductRing(3, 4).")
+        self._fields = tuple(map(as_field, fields))
+        for one, other in combinations(self._fields, 2):
+            if one.characteristic == other.characteristic:
+                raise MixlatticeError(
+                    f"{one} and {other} share the characteristic {one.characteristic}, and the "
+                    "ring needs distinct primes. Name each prime once; a factorial with both "
+                    "level counts works through pseudofactors."
+                )
+        self._primes = [field.characteristic for field in self._fields]
+        self._weights = crt_idempotents(self._primes)
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return self._fields
+
+    @property
+    def order(self) -> int:
+        return prod(field.order for field in self._fields)
+
+    @cached_property
+    def characteristic(self) -> int:
+        """The product of the primes, which is the modulus of the coefficients."""
+        return prod(self._primes)
+
+    @cached_property
+    def idempotents(self) -> tuple[RingElement, ...]:
+        """The identity of each field, by the formula of Raktoe (1969), Lemma 3.2."""
+        n = self.characteristic
+        return tuple(self(n // p * pow(n // p - p, -1, n)) for p in self._primes)
+
+    @property
+    def white_hultquist_idempotents(self) -> tuple[RingElement, ...]:
+        """The same elements by White & Hultquist (1965), Definition 3.1."""
+        return tuple(map(self, self._weights))
+
+    @property
+    def elements(self) -> Lazy[RingElement]:
+        """Every element, the constants first and in increasing order."""
+        return Indexed(self.order, self._element)
+
+    @property
+    def units(self) -> Lazy[RingElement]:
+        return lazy_product([range(1, f.order) for f in self._fields], self._from_codes)
+
+    @property
+    def zero_divisors(self) -> Lazy[RingElement]:
+        """The elements that are not units, zero included."""
+        orders = [field.order for field in self._fields]
+        # One piece for each choice of the first field whose part is zero.
+        pieces = [
+            lazy_product(
+                [*(range(1, q) for q in orders[:j]), [0], *map(range, orders[j + 1 :])],
+                self._from_codes,
+            )
+            for j in range(len(orders))
+        ]
+
+        def member(position: int) -> RingElement:
+            for piece in pieces[:-1]:
+                if position < piece.size:
+                    return piece[position]
+                position -= piece.size
+            return pieces[-1][position]
+
+        return Indexed(sum(piece.size for piece in pieces), member)
+
+    @property
+    def ideals(self) -> Lazy[Ideal]:
+        """Every ideal: one for each set of fields."""
+        k = len(self._fields)
+        return Indexed(2**k, lambda bits: Ideal(self, tuple(j for j in range(k) if bits >> j & 1)))
+
+    def ideal(self, *generators: Any) -> Ideal:
+        """The ideal that these elements generate."""
+        codes = [self._single(generator)._codes for generator in generators]
+        return Ideal(self, tuple(j for j in range(len(self._fields)) if any(c[j] for c in codes)))
+
+    def embed(self, code: Any, field: int | Field) -> Any:
+        """The image of an element, or an array, of one field, given by integer codes.
+
+        >>> R = ProductRing(2, 3)
+        >>> R.embed(1, field=2) + R.embed(2, field=3)
+        5
+        """
+        orders = [f.order for f in self._fields]
+        if field not in self._fields and field not in orders:
+            raise MixlatticeError(f"{self} has no field {field!r}. Its orders are {orders}.")
+        chosen = orders.index(field.order if isinstance(field, Field) else field)
+        return self.compose(*(code if j == chosen else 0 for j in range(len(orders))))
+
+    def compose(self, *codes: Any) -> Any:
+        """The element, or array, with these integer codes in the fields."""
+        if len(codes) != len(self._fields):
+            raise MixlatticeError(f"{self} needs {len(self._fields)} parts, not {len(codes)}.")
+        arrays = np.broadcast_arrays(*(np.array(code) for code in codes))
+        for field, array in zip(self._fields, arrays, strict=True):
+            if array.dtype.kind not in "iu" or ((array < 0) | (array >= field.order)).any():
+                raise MixlatticeError(f"Codes in {field} are the integers 0 to {field.order - 1}.")
+        return wrap(self, tuple(array.astype(np.int64) for array in arrays))
+
+    def solve(self, matrix: Any, right: Any) -> Solutions:
+        """The solutions x of `matrix @ x == right`.
+
+        >>> ProductRing(2, 3).solve([[2, 3]], [1]).size
+        6
+        """
+        return Solutions(self, self(matrix), self(right))
+
+    def operation_table(self, operation: str) -> Table:
+        """The table of "+" or "*"."""
+        if operation not in ("+", "*"):
+            raise MixlatticeError(f'The operation must be "+" or "*", not {operation!r}.')
+        _limits.require(self.order**2, _limits.LISTED, "entries in a table", "Use arrays.")
+        elements = list(self.elements)
+        rows = [[a, *(a + b if operation == "+" else a * b for b in elements)] for a in elements]
+        title = "Addition" if operation == "+" else "Multiplication"
+        return Table([operation, *map(str, elements)], rows, title)
+
+    def __call__(self, value: Any) -> Any:
+        if isinstance(value, RingElement | RingArray):
+            if value.ring != self:
+                raise MixlatticeError(f"{value} belongs to {value.ring!r}, not to {self!r}.")
+            return value
+        if isinstance(value, int | np.integer):
+            return RingElement(self, tuple([int(value) % p for p in self._primes]))
+        if isinstance(value, str):
+            polynomial = read_polynomial(value)
+            return self._from_codes([field._evaluate(polynomial) for field in self._fields])
+        galois = sys.modules.get("galois")
+        if galois is not None and isinstance(value, galois.FieldArray):
+            field = as_field(type(value))
+            return self.embed(value.view(np.ndarray), field if field.degree > 1 else field.order)
+        if isinstance(value, np.ndarray) and value.dtype.kind in "iu":
+            wide = value if value.dtype == np.uint64 else value.astype(np.int64)
+            return wrap(self, tuple((wide % p).astype(np.int64) for p in self._primes))
+        if isinstance(value, Sequence | np.ndarray) and np.iterable(value):
+            return self._stack([self(entry) for entry in value])
+        raise MixlatticeError(f"{value!r} is not an element of {self}. Write one like 5 or '3x+4'.")
+
+    def __len__(self) -> int:
+        return len(self.elements)
+
+    def __iter__(self) -> Iterator[RingElement]:
+        return iter(self.elements)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, ProductRing) and self._fields == other._fields)
+
+    def __hash__(self) -> int:
+        return hash(self._fields)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ProductRing, self._fields
+
+    def __str__(self) -> str:
+        return " ⊕ ".join(map(str, self._fields))
+
+    def __repr__(self) -> str:
+        fields = (repr(f) if f._custom_modulus else str(f.order) for f in self._fields)
+        return f"ProductRing({', '.join(fields)})"
+
+    def _repr_latex_(self) -> str:
+        return "$" + r" \oplus ".join(f._repr_latex_()[1:-1] for f in self._fields) + "$"
+
+    def tables(self) -> list[Table]:
+        pairs = zip(self._fields, self.idempotents, self.white_hultquist_idempotents, strict=True)
+        fields = Table(
+            ["field", "modulus", "idempotent (Raktoe)", "idempotent (White & Hultquist)"],
+            [[str(field), field.modulus, b, c] for field, b, c in pairs],
+            f"{self}: {self.order} elements, coefficients modulo {self.characteristic}",
+            [
+                f"{self.units.size} units: {_some(self.units)}",
+                f"{self.zero_divisors.size} zero divisors: {_some(self.zero_divisors)}",
+            ],
+        )
+        ideals = Table(
+            ["ideal", "fields", "order", "elements"],
+            [
+                [str(i), " ⊕ ".join(map(str, i.fields)) or "0", i.size, _some(i, 12)]
+                for i in self.ideals[:_SHOWN]
+            ],
+            "Ideals",
+            [f"The first {_SHOWN} of {self.ideals.size}."] * (self.ideals.size > _SHOWN),
+        )
+        return [fields, ideals]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "order": self.order,
+            "characteristic": self.characteristic,
+            "fields": [{"order": f.order, "modulus": f.modulus} for f in self._fields],
+            "idempotents": [int(b) for b in self.idempotents],
+            "units": self.units.size,
+            "zero_divisors": self.zero_divisors.size,
+            "ideals": self.ideals.size,
+        }
+
+    def _lift(self, residues: Sequence[int]) -> int:
+        return (
+            sum(b * r for b, r in zip(self._weights, residues, strict=True)) % self.characteristic
+        )
+
+    def _from_codes(self, codes: Sequence[int]) -> RingElement:
+        return RingElement(self, tuple(codes))
+
+    def _single(self, value: Any) -> RingElement:
+        element = self(value)
+        if not isinstance(element, RingElement):
+            raise MixlatticeError(f"Expected one element of {self}, not the array {element}.")
+        return element
+
+    def _stack(self, entries: list[Any]) -> RingArray:
+        if len({np.shape(entry._codes[0]) for entry in entries}) > 1:
+            raise MixlatticeError("The rows of an array must all have the same length.")
+        codes = (
+            np.array([e._codes[j] for e in entries], np.int64) for j in range(len(self._fields))
+        )
+        return RingArray(self, tuple(codes))
+
+    def _element(self, position: int) -> RingElement:
+        codes = [0] * len(self._fields)
+        for power in range(max(field.degree for field in self._fields)):
+            live = [j for j, field in enumerate(self._fields) if field.degree > power]
+            position, residue = divmod(position, prod(self._primes[j] for j in live))
+            for j in live:
+                codes[j] += residue % self._primes[j] * self._primes[j] ** power
+        return self._from_codes(codes)
+
+
+@dataclass(frozen=True, repr=False)
+class Ideal(Lazy[RingElement]):
+    """The elements that vanish outside some of the fields. `+` is the sum, `*` the product."""
+
+    ring: ProductRing
+    _support: tuple[int, ...]
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return tuple(self.ring.fields[j] for j in self._support)
+
+    @property
+    def size(self) -> int:
+        return prod(field.order for field in self.fields)
+
+    @property
+    def identity(self) -> RingElement:
+        """The idempotent that generates the ideal."""
+        return self.ring._from_codes(
+            [int(j in self._support) for j in range(len(self.ring.fields))]
+        )
+
+    def _member(self, position: int) -> RingElement:
+        codes = [0] * len(self.ring.fields)
+        for j in self._support:
+            position, codes[j] = divmod(position, self.ring.fields[j].order)
+        return self.ring._from_codes(codes)
+
+    def __contains__(self, value: object) -> bool:
+        element = self.ring._single(value)
+        return bool(element * self.identity == element)
+
+    def __add__(self, other: Ideal) -> Ideal:
+        return self.ring.ideal(self.identity, other.identity)
+
+    def __mul__(self, other: Ideal) -> Ideal:
+        return self.ring.ideal(self.identity * other.identity)
+
+    def __repr__(self) -> str:
+        return f"I({self.identity})"
+
+
+def _some(elements: Lazy[RingElement], most: int = _SHOWN) -> str:
+    shown = sorted(map(str, elements[:most]), key=lambda text: ("x" in text, len(text), text))
+    return ", ".join(shown + ["…"] * (elements.size > most))
