@@ -1,0 +1,22 @@
+"""Finite projective and affine geometries, their direct sums and their collineations."""
+
+from geometry._affine import EG, AffineFlat
+from geometry._collineation import Collineation
+from geometry._counting import gaussian_binomial, theta
+from geometry._graphs import flat_lattice, incidence_graph
+from geometry._mixed import MixedFlat, MixedSpace
+from geometry._projective import PG, Flat
+
+__all__ = [
+    "EG",
+    "PG",
+    "AffineFlat",
+    "Collineation",
+    "Flat",
+    "MixedFlat",
+    "MixedSpace",
+    "flat_lattice",
+    "gaussian_binomial",
+    "incidence_graph",
+    "theta",
+]

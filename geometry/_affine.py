@@ -1,0 +1,117 @@
+"""Affine spaces, whose points are runs, and their flats."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from algebra import MixlatticeError
+from algebra._lazy import Indexed, Lazy, lazy_product
+from algebra._linear import solve
+from algebra._numbers import split_index
+from algebra._span import Row, Span
+from geometry._space import Space
+from geometry._subspaces import Subspaces
+
+
+class EG(Space):
+    """The affine (Euclidean) space EG(dimension, field).
+
+    >>> plane = EG(2, 3)
+    >>> len(plane.flats(1)), len(plane.parallel_classes(1))
+    (12, 4)
+    """
+
+    @property
+    def points(self) -> Lazy[Row]:
+        """Every point, in lexicographic order."""
+        return lazy_product([range(self.field.order)] * self._width, tuple)
+
+    def flat(self, *points: Any) -> AffineFlat:
+        """The least flat through these points."""
+        if not points:
+            raise MixlatticeError("An affine flat needs at least one point.")
+        first, *others = map(self._vector, points)
+        steps = [self.field._less(point, 1, first) for point in others]
+        return _through(self, Span.of(self.field, self._width, steps), first)
+
+    def parallel_classes(self, dimension: int) -> Lazy[Lazy[AffineFlat]]:
+        """Every partition of the space into parallel flats of one dimension."""
+        directions = Subspaces(self.field, self._width, self._flat_dimension(dimension, 0))
+        return Indexed(directions.size, lambda i: cosets(self, directions[i]))
+
+    def flats(self, dimension: int) -> Lazy[AffineFlat]:
+        classes = self.parallel_classes(dimension)
+        each = self.field.order ** (self._width - dimension)
+        return Indexed(classes.size * each, lambda i: classes[i // each][i % each])
+
+
+@dataclass(frozen=True, repr=False)
+class AffineFlat:
+    """A coset of a subspace, in canonical form. `|` is join, `&` meet and `<=` containment."""
+
+    space: EG
+    _direction: Span
+    _offset: Row
+
+    @property
+    def dimension(self) -> int:
+        return self._direction.rank
+
+    @property
+    def points(self) -> Lazy[Row]:
+        return Indexed(self._direction.order, lambda i: self._moved(self._direction.element(i)))
+
+    def join(self, other: AffineFlat) -> AffineFlat:
+        self.space._require_same(other)
+        return self.space.flat(*self._frame(), *other._frame())
+
+    def meet(self, other: AffineFlat) -> AffineFlat | None:
+        """The intersection, or None if it is empty."""
+        self.space._require_same(other)
+        found = solve(self._equations().join(other._equations().rows))
+        return None if found is None else _through(self.space, found[1], found[0])
+
+    __or__ = join
+    __and__ = meet
+
+    def dual(self) -> AffineFlat:
+        """The flat through the origin that is orthogonal to this one's direction."""
+        return AffineFlat(self.space, self._direction.dual(), (0,) * self.space._width)
+
+    def parallel_class(self) -> Lazy[AffineFlat]:
+        return cosets(self.space, self._direction)
+
+    def __contains__(self, point: Any) -> bool:
+        return self._direction.reduce(self.space._vector(point)) == self._offset
+
+    def __le__(self, other: AffineFlat) -> bool:
+        return self.join(other) == other
+
+    def __repr__(self) -> str:
+        return f"{self.space}.flat({', '.join(map(str, self._frame()))})"
+
+    def _moved(self, step: Row) -> Row:
+        return tuple(map(self.space.field._plus, self._offset, step))
+
+    def _frame(self) -> list[Row]:
+        return [self._offset, *map(self._moved, self._direction.rows)]
+
+    def _equations(self) -> Span:
+        field, normals = self.space.field, self._direction.dual()
+        values = field._matmul([self._offset], normals.matrix.T)[0].tolist()
+        rows = [(*row, value) for row, value in zip(normals.rows, values, strict=True)]
+        return Span.of(field, normals.width + 1, rows)
+
+
+def _through(space: EG, direction: Span, point: Row) -> AffineFlat:
+    return AffineFlat(space, direction, direction.reduce(point))
+
+
+def cosets(space: EG, direction: Span) -> Lazy[AffineFlat]:
+    free = [i for i in range(direction.width) if i not in direction.pivots]
+    radices = [space.field.order if i in free else 1 for i in range(direction.width)]
+    return Indexed(
+        space.field.order ** len(free),
+        lambda i: AffineFlat(space, direction, tuple(split_index(i, radices))),
+    )

@@ -1,0 +1,214 @@
+"""Collineations of a projective space."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from itertools import count
+from math import gcd, lcm
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from algebra import MixlatticeError, _limits
+from algebra._numbers import Ints, factorise, split_index, whole
+from algebra._span import Row, Span
+from geometry._projective import PG, Flat
+
+if TYPE_CHECKING:
+    from networkx import DiGraph
+
+# Orders come from factorising s^m - 1, which is quick only so far.
+_VECTORS = 2**64
+
+
+class Collineation:
+    """The map y → y M on row vectors, after `frobenius` steps of x → x^p on each coordinate.
+
+    `a * b` applies `a` first.
+
+    >>> turn = Collineation(PG(1, 3), [[0, 1], [1, 1]])
+    >>> turn.matrix_order, turn.point_order, turn((1, 0))
+    (8, 4, (0, 1))
+    """
+
+    def __init__(self, space: PG, matrix: Any, frobenius: int = 0) -> None:
+        if not np.iterable(matrix):
+            raise MixlatticeError(f"A collineation needs a matrix, not {matrix!r}.")
+        rows = [space._vector(row) for row in matrix]
+        rank = Span.of(space.field, space._width, rows).rank
+        if not len(rows) == rank == space._width:
+            raise MixlatticeError(
+                f"A collineation of {space} needs an invertible {space._width} × {space._width} "
+                f"matrix. This one has {len(rows)} rows and rank {rank}."
+            )
+        self._space, self._matrix = space, np.array(rows, np.int64)
+        self._frobenius = whole(frobenius, "frobenius", None) % space.field.degree
+
+    @classmethod
+    def cyclic(cls, space: PG) -> Collineation:
+        """A Singer cycle: the companion matrix of a primitive polynomial."""
+        return _singer_cycle(space)
+
+    @property
+    def space(self) -> PG:
+        return self._space
+
+    @property
+    def matrix(self) -> tuple[Row, ...]:
+        return tuple(map(tuple, self._matrix.tolist()))
+
+    @property
+    def frobenius(self) -> int:
+        return self._frobenius
+
+    @cached_property
+    def matrix_order(self) -> int:
+        """The order of the map on vectors."""
+        return self._order(self._exponent(), lambda power: power._scalar() == 1)
+
+    @cached_property
+    def point_order(self) -> int:
+        """The order of the map on points, where a scalar matrix does nothing."""
+        if self._space.dimension == 0:
+            return 1
+        return self._order(self.matrix_order, lambda power: power._scalar() != 0)
+
+    @property
+    def is_cyclic(self) -> bool:
+        """Whether one cycle passes through every point."""
+        points = self._space.points
+        return self.period(self._space.flat(points[0])) == points.size
+
+    def period(self, *flats: Flat) -> int:
+        """The fewest steps that bring each of these flats back to itself."""
+        return self._order(self.point_order, lambda power: all(power(f) == f for f in flats))
+
+    def graph(self, dimension: int | None = None) -> DiGraph:
+        """The action on points, or on the flats of a dimension: an edge from each to its image."""
+        import networkx as nx
+
+        objects: Any = self._space.points if dimension is None else self._space.flats(dimension)
+        _limits.require(objects.size, _limits.LISTED, "nodes in a graph", "Use period().")
+        graph = nx.DiGraph()
+        graph.add_nodes_from(objects)
+        graph.add_edges_from([(node, self(node)) for node in graph])
+        return graph
+
+    def orbits(self, dimension: int | None = None) -> list[list[Any]]:
+        """The cycles of `graph`, each from its first member."""
+        import networkx as nx
+
+        graph = self.graph(dimension)
+        place = {node: i for i, node in enumerate(graph)}
+        starts = [
+            min(part, key=place.__getitem__) for part in nx.weakly_connected_components(graph)
+        ]
+        return [list(nx.dfs_preorder_nodes(graph, start)) for start in starts]
+
+    @overload
+    def __call__(self, item: Flat) -> Flat: ...
+    @overload
+    def __call__(self, item: Row | list[int]) -> Row: ...
+    def __call__(self, item: Any) -> Flat | Row:
+        if isinstance(item, Flat):
+            self._space._require_same(item)
+            return Flat(self._space, self._on_span(item._span))
+        image = self._on_vectors(np.array([self._space._point(item)]))
+        return self._space.field._normalised(image[0].tolist())
+
+    def __mul__(self, other: Collineation) -> Collineation:
+        if getattr(other, "space", None) != self._space:
+            raise MixlatticeError(f"{other!r} is not a collineation of {self._space}.")
+        return self._then(other)
+
+    def __pow__(self, exponent: int) -> Collineation:
+        if whole(exponent, "The exponent", None) < 0:
+            exponent %= self.matrix_order
+        result = _unchecked(self._space, np.eye(self._space._width, dtype=np.int64), 0)
+        for bit in f"{exponent:b}":
+            result = result._then(result)
+            if bit == "1":
+                result = result._then(self)
+        return result
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Collineation) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash((self._space, self.matrix, self._frobenius))
+
+    def __repr__(self) -> str:
+        twist = f", frobenius={self._frobenius}" if self._frobenius else ""
+        return f"Collineation({self._space}, {self._matrix.tolist()}{twist})"
+
+    def _on_vectors(self, vectors: Ints) -> Ints:
+        field = self._space.field
+        if self._frobenius:
+            vectors = field._raised(vectors, field.characteristic**self._frobenius)
+        return field._matmul(vectors, self._matrix)
+
+    def _on_span(self, span: Span) -> Span:
+        return Span.of(span.scalars, span.width, self._on_vectors(span.matrix).tolist())
+
+    def _then(self, other: Collineation) -> Collineation:
+        twist = (self._frobenius + other._frobenius) % self._space.field.degree
+        return _unchecked(self._space, other._on_vectors(self._matrix), twist)
+
+    def _scalar(self) -> int:
+        """c if the map is multiplication by c, and 0 otherwise."""
+        c = int(self._matrix[0, 0])
+        plain = np.array_equal(self._matrix, c * np.eye(len(self._matrix), dtype=np.int64))
+        return c if plain and not self._frobenius else 0
+
+    def _exponent(self) -> int:
+        """A multiple of the order of every semilinear map with this twist."""
+        field, width = self._space.field, self._space._width
+        _require_countable(self._space)
+        if (self ** (field.order**width - 1))._scalar() == 1:
+            return int(field.order**width - 1)
+        unipotent = next(q for e in count() if (q := field.characteristic**e) >= width)
+        twist = field.degree // gcd(field.degree, self._frobenius)
+        return int(twist * unipotent * lcm(*(field.order**i - 1 for i in range(1, width + 1))))
+
+    def _order(self, multiple: int, trivial: Callable[[Collineation], bool]) -> int:
+        field = self._space.field
+        pieces = [field.order**i - 1 for i in range(1, self._space._width + 1)]
+        pieces += [field.characteristic, field.degree]
+        for prime in {p for piece in pieces for p, _ in factorise(gcd(piece, multiple))}:
+            while multiple % prime == 0 and trivial(self ** (multiple // prime)):
+                multiple //= prime
+        return multiple
+
+
+def _require_countable(space: PG) -> None:
+    _limits.require(space.field.order**space._width, _VECTORS, "vectors over one field")
+
+
+def _unchecked(space: PG, matrix: Ints, frobenius: int) -> Collineation:
+    made = object.__new__(Collineation)
+    made._space, made._matrix, made._frobenius = space, matrix.astype(np.int64), frobenius
+    return made
+
+
+@lru_cache(maxsize=1024)
+def _singer_cycle(space: PG) -> Collineation:
+    _require_countable(space)
+    field, width = space.field, space._width
+    size = field.order**width - 1
+    # A primitive polynomial exists with any primitive norm, so the constant term can be fixed.
+    sign = 1 if width % 2 else field._minus_one
+    constant = field._times(sign, field.primitive_element)
+    matrix = np.eye(width, k=1, dtype=np.int64)
+    # Sparse candidates are often all reducible, so a fixed stride visits dense ones early.
+    candidates = field.order ** (width - 1)
+    stride = (candidates * 5 // 8) // field.characteristic * field.characteristic + 1
+    for step in count(1):
+        matrix[-1] = [
+            constant,
+            *split_index(step * stride % candidates, [field.order] * (width - 1)),
+        ]
+        turn = _unchecked(space, matrix, 0)
+        if (turn**size)._scalar() == 1 and turn.matrix_order == size:
+            return turn
+    raise AssertionError("count() never ends")

@@ -1,0 +1,126 @@
+"""Direct sums of geometries over different fields."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from algebra import MixlatticeError
+from algebra._lazy import Indexed, Lazy, lazy_product
+from algebra._span import Row
+from geometry._projective import PG, Flat
+from geometry._space import Space
+
+
+class MixedSpace:
+    """A direct sum of projective spaces, or of affine ones: `PG(1, 3) + PG(2, 4)`.
+
+    A point has one vector for each summand. In a projective sum some, but not all, may be zero.
+
+    >>> space = PG(1, 3) + PG(2, 4)
+    >>> len(space.points), len(space.flats(0, 0))
+    (109, 84)
+    """
+
+    def __init__(self, *summands: Space) -> None:
+        if len({type(space) for space in summands}) != 1 or not isinstance(summands[0], Space):
+            raise MixlatticeError("A direct sum needs spaces that are all PG or all EG.")
+        self._summands: tuple[Any, ...] = summands
+
+    @property
+    def summands(self) -> tuple[Space, ...]:
+        return self._summands
+
+    @property
+    def points(self) -> Lazy[tuple[Row, ...]]:
+        return self.flats(*(space.dimension for space in self._summands))[0].points
+
+    def flat(self, *parts: Any) -> MixedFlat:
+        """The flat with one given flat in each summand."""
+        for space, part in self._paired(parts, "flat"):
+            space._require_same(part)
+        return MixedFlat(self, parts)
+
+    def flats(self, *dimensions: int) -> Lazy[MixedFlat]:
+        """Every flat with these dimensions in the summands."""
+        each = [space.flats(d) for space, d in self._paired(dimensions, "dimension")]
+        return lazy_product(each, lambda parts: MixedFlat(self, tuple(parts)))
+
+    def _paired(self, values: tuple[Any, ...], what: str) -> list[tuple[Any, Any]]:
+        if len(values) != len(self._summands):
+            raise MixlatticeError(f"{self} needs one {what} for each summand, not {len(values)}.")
+        return list(zip(self._summands, values, strict=True))
+
+    def __add__(self, other: Space | MixedSpace) -> MixedSpace:
+        more = other.summands if isinstance(other, MixedSpace) else (other,)
+        return MixedSpace(*self._summands, *more)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MixedSpace) and self._summands == other._summands
+
+    def __hash__(self) -> int:
+        return hash(self._summands)
+
+    def __repr__(self) -> str:
+        return " + ".join(map(repr, self._summands))
+
+    def _repr_latex_(self) -> str:
+        return "$" + r" \oplus ".join(s._repr_latex_()[1:-1] for s in self._summands) + "$"
+
+
+@dataclass(frozen=True, repr=False)
+class MixedFlat:
+    """One flat in each summand. `|` is join, `&` meet and `<=` containment."""
+
+    space: MixedSpace
+    parts: tuple[Any, ...]
+
+    @property
+    def points(self) -> Lazy[tuple[Row, ...]]:
+        if not isinstance(self.space.summands[0], PG):
+            return lazy_product([part.points for part in self.parts], tuple)
+        choices = lazy_product([_zero_and_points(part) for part in self.parts], tuple)
+        return Indexed(choices.size - 1, lambda i: choices[i + 1])
+
+    def join(self, other: MixedFlat) -> MixedFlat:
+        return MixedFlat(self.space, tuple(a | b for a, b in self._paired(other)))
+
+    def meet(self, other: MixedFlat) -> MixedFlat | None:
+        """The intersection, or None if affine flats have none."""
+        parts = tuple(a & b for a, b in self._paired(other))
+        return None if None in parts else MixedFlat(self.space, parts)
+
+    __or__ = join
+    __and__ = meet
+
+    def dual(self) -> MixedFlat:
+        return MixedFlat(self.space, tuple(part.dual() for part in self.parts))
+
+    def parallel_class(self) -> Lazy[MixedFlat]:
+        """The affine flats parallel to this one, or on which its projective points are constant."""
+        classes = [part.parallel_class() for part in self.parts]
+        space = MixedSpace(*(flats[0].space for flats in classes))
+        return lazy_product(classes, lambda parts: MixedFlat(space, tuple(parts)))
+
+    def __contains__(self, point: Any) -> bool:
+        pairs = [(s._vector(v), s) for s, v in self.space._paired(tuple(point), "vector")]
+        if not isinstance(self.space.summands[0], PG):
+            return all(v in part for (v, _), part in zip(pairs, self.parts, strict=True))
+        inside = all(v in part._span for (v, _), part in zip(pairs, self.parts, strict=True))
+        return inside and any(any(v) for v, _ in pairs)
+
+    def __le__(self, other: MixedFlat) -> bool:
+        return all(a <= b for a, b in self._paired(other))
+
+    def __repr__(self) -> str:
+        return f"({self.space}).flat({', '.join(map(repr, self.parts))})"
+
+    def _paired(self, other: MixedFlat) -> list[tuple[Any, Any]]:
+        if getattr(other, "space", None) != self.space:
+            raise MixlatticeError(f"{other!r} is not a flat of {self.space}.")
+        return list(zip(self.parts, other.parts, strict=True))
+
+
+def _zero_and_points(flat: Flat) -> Lazy[Row]:
+    points = flat.points
+    return Indexed(points.size + 1, lambda i: points[i - 1] if i else (0,) * flat.space._width)

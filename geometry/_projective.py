@@ -1,0 +1,131 @@
+"""Projective spaces, whose points are effects, and their flats."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from algebra import MixlatticeError
+from algebra._lazy import Indexed, Lazy
+from algebra._numbers import Ints
+from algebra._span import Row, Span
+from geometry._affine import EG, AffineFlat, cosets
+from geometry._space import Space
+from geometry._subspaces import Subspaces
+
+
+class PG(Space):
+    """The projective space PG(dimension, field).
+
+    >>> plane = PG(2, 4)
+    >>> len(plane.points), len(plane.flats(1))
+    (21, 21)
+    >>> plane.flat([1, 0, 0], [0, 1, 0]) & plane.flat([1, 2, 0], [0, 0, 1])
+    PG(2, 4).flat((1, 2, 0))
+    """
+
+    @property
+    def _width(self) -> int:
+        return self.dimension + 1
+
+    @property
+    def points(self) -> Lazy[Row]:
+        """Every point, with its first nonzero coordinate 1."""
+        return Flat(self, Span.whole(self.field, self._width)).points
+
+    def flat(self, *points: Any) -> Flat:
+        """The flat that these points span."""
+        return Flat(self, Span.of(self.field, self._width, map(self._vector, points)))
+
+    def flats(self, dimension: int) -> Flats:
+        """Every flat of a projective dimension: 0 for points, 1 for lines, -1 for the empty one."""
+        return Flats(self, self._flat_dimension(dimension, -1) + 1)
+
+    def _point(self, given: Any) -> Row:
+        vector = self._vector(given)
+        if not any(vector):
+            raise MixlatticeError(f"The zero vector is not a point of {self}.")
+        return self.field._normalised(vector)
+
+
+@dataclass(frozen=True, repr=False)
+class Flat:
+    """A projective subspace in canonical form. `|` is join, `&` meet and `<=` containment."""
+
+    space: PG
+    _span: Span
+
+    @property
+    def basis(self) -> tuple[Row, ...]:
+        """The row-reduced basis."""
+        return self._span.rows
+
+    @property
+    def rank(self) -> int:
+        return self._span.rank
+
+    @property
+    def dimension(self) -> int:
+        return self.rank - 1
+
+    @property
+    def points(self) -> Lazy[Row]:
+        return Indexed(self._span.point_count, self._span.point)
+
+    def join(self, other: Flat) -> Flat:
+        self.space._require_same(other)
+        return Flat(self.space, self._span.join(other.basis))
+
+    def meet(self, other: Flat) -> Flat:
+        self.space._require_same(other)
+        return Flat(self.space, self._span.meet(other._span))
+
+    __or__ = join
+    __and__ = meet
+
+    def dual(self) -> Flat:
+        """The points orthogonal to all of this flat's."""
+        return Flat(self.space, self._span.dual())
+
+    def parallel_class(self) -> Lazy[AffineFlat]:
+        """The blocks that confound this flat: the affine flats on which its points are constant."""
+        return cosets(EG(self.space._width, self.space.field), self._span.dual())
+
+    def to_numpy(self) -> Ints:
+        return self._span.matrix
+
+    def __contains__(self, point: Any) -> bool:
+        return self.space._point(point) in self._span
+
+    def __le__(self, other: Flat) -> bool:
+        self.space._require_same(other)
+        return self._span <= other._span
+
+    def __repr__(self) -> str:
+        return f"{self.space}.flat({', '.join(map(str, self.basis))})"
+
+
+class Flats(Lazy[Flat]):
+    """All the flats of one dimension in a projective space."""
+
+    def __init__(self, space: PG, rank: int) -> None:
+        self._space = space
+        self._spans = Subspaces(space.field, space._width, rank)
+
+    @property
+    def size(self) -> int:
+        return self._spans.size
+
+    def to_numpy(self) -> Ints:
+        """The row-reduced bases, in the order of iteration: shape (flats, rank, coordinates)."""
+        return self._spans.to_numpy()
+
+    def _member(self, position: int) -> Flat:
+        return Flat(self._space, self._spans[position])
+
+    def __iter__(self) -> Iterator[Flat]:
+        return (Flat(self._space, span) for span in self._spans)
+
+    def __contains__(self, flat: object) -> bool:
+        return isinstance(flat, Flat) and (flat.space, flat.rank) == (self._space, self._spans.rank)

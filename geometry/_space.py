@@ -1,0 +1,78 @@
+"""What projective and affine spaces share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from algebra import Field, MixlatticeError, _limits
+from algebra._field import as_field
+from algebra._numbers import whole
+from algebra._span import Row
+
+if TYPE_CHECKING:
+    from geometry._mixed import MixedSpace
+
+
+class Space:
+    """A geometry over one field. Coordinates are the field's integer codes."""
+
+    def __init__(self, dimension: int, field: int | Field) -> None:
+        self._dimension = whole(dimension, "The dimension", 0)
+        _limits.require(self._dimension, _limits.FACTORS, "dimensions")
+        self._field = as_field(field)
+
+    @property
+    def dimension(self) -> int:
+        return self._dimension
+
+    @property
+    def field(self) -> Field:
+        return self._field
+
+    @property
+    def _width(self) -> int:
+        return self._dimension
+
+    def __add__(self, other: Space) -> MixedSpace:
+        from geometry._mixed import MixedSpace
+
+        return MixedSpace(self) + other
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and repr(other) == repr(self)
+
+    def __hash__(self) -> int:
+        return hash((self._width, self._field))
+
+    def __repr__(self) -> str:
+        field = repr(self._field) if self._field._custom_modulus else self._field.order
+        return f"{type(self).__name__}({self._dimension}, {field})"
+
+    def _repr_latex_(self) -> str:
+        return rf"$\mathrm{{{type(self).__name__}}}({self._dimension}, {self._field.order})$"
+
+    def _vector(self, given: Any) -> Row:
+        try:
+            codes = given.tolist() if isinstance(given, np.ndarray) else list(given)
+            row = tuple(whole(code, "A coordinate", 0) for code in codes)
+        except TypeError:
+            row = None
+        if row is None or len(row) != self._width or max(row, default=0) >= self._field.order:
+            raise MixlatticeError(
+                f"A point of {self} is {self._width} integers from 0 to {self._field.order - 1}, "
+                f"unlike {given!r}."
+            )
+        return row
+
+    def _flat_dimension(self, dimension: int, least: int) -> int:
+        if not least <= whole(dimension, "The dimension", None) <= self._dimension:
+            raise MixlatticeError(
+                f"Flats of {self} have dimension {least} to {self._dimension}, not {dimension}."
+            )
+        return int(dimension)
+
+    def _require_same(self, flat: Any) -> None:
+        if getattr(flat, "space", None) != self:
+            raise MixlatticeError(f"{flat!r} is not a flat of {self}.")
