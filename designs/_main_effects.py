@@ -1,0 +1,69 @@
+"""The exact rank and efficiency of an array's main-effect model."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from algebra import _limits
+from algebra._numbers import Ints
+
+_PARAMETERS = 300
+
+
+@dataclass(frozen=True)
+class MainEffectModel:
+    """A mean and symbols - 1 contrasts for each factor.
+
+    The efficiency is the mean variance of a normalised contrast in an orthogonal array with as
+    many runs, over that in this one. It is 0 when some contrast cannot be estimated.
+    """
+
+    parameters: int
+    rank: int
+    efficiency: Fraction
+
+
+def main_effect_model(
+    table: Ints, symbols: int, pairs: dict[tuple[int, ...], int] | None
+) -> MainEffectModel:
+    """`pairs` holds the counts on every two factors if the array is balanced."""
+    runs, factors = table.shape
+    width = symbols - 1
+    if pairs is None:
+        _limits.require(factors * width, _PARAMETERS, "parameters in an unbalanced array's model")
+        marks = (table[:, :, None] == np.arange(width)).reshape(runs, -1).astype(np.int64)
+        totals = marks.sum(axis=0).astype(object)
+        blocks = [(runs * (marks.T @ marks).astype(object) - np.outer(totals, totals), 1)]
+    else:
+        _limits.require(width, _PARAMETERS, "symbols in a model")
+        between = np.array(list(pairs.values()), object).reshape(symbols, symbols)
+        totals = between.sum(axis=1)[:width]
+        own = runs * np.diag(totals) - np.outer(totals, totals)
+        cross = runs * between[:width, :width] - np.outer(totals, totals)
+        # The information is I ⊗ (own - cross) + J ⊗ cross, so it splits along J's eigenspaces.
+        blocks = [(own + (factors - 1) * cross, 1), (own - cross, factors - 1)]
+    solved = [(*_rank_and_variance(matrix, symbols), times) for matrix, times in blocks]
+    rank = 1 + sum(own_rank * times for own_rank, _, times in solved)
+    if rank <= factors * width or not width:
+        return MainEffectModel(1 + factors * width, rank, Fraction(0))
+    variance = runs * sum(own_variance * times for _, own_variance, times in solved)
+    return MainEffectModel(rank, rank, Fraction(factors * width * symbols, runs) / variance)
+
+
+def _rank_and_variance(information: Any, symbols: int) -> tuple[int, Fraction]:
+    """The rank and, if it is full, the summed variance of each factor's orthonormal contrasts."""
+    from sympy import ZZ
+    from sympy.polys.matrices import DomainMatrix
+
+    size, width = len(information), symbols - 1
+    matrix = DomainMatrix([[ZZ(int(x)) for x in row] for row in information], (size, size), ZZ)
+    rank = int(matrix.rank()) if size else 0
+    if rank < size or not size:
+        return rank, Fraction(0)
+    adjugate, denominator = matrix.inv_den()
+    inverse = np.array([[int(x) for x in row] for row in adjugate.to_list()], object)
+    own = [inverse[at : at + width, at : at + width] for at in range(0, size, width)]
+    total = sum(symbols * np.trace(block) - block.sum() for block in own)
+    return rank, Fraction(int(total), symbols * int(denominator))
