@@ -126,7 +126,7 @@ class Field(Scalars):
     def _raised(self, a: Any, exponent: int) -> Ints:
         """Each entry to a power; callers rule out negative powers of zero."""
         size = self._order - 1
-        powers = self._powers[self._logs[a] * (exponent % size) % size]
+        powers = self._powers[self._logs[np.asarray(a)] * (exponent % size) % size]
         return np.where(np.equal(a, 0), int(exponent == 0), powers)
 
     def _divisor(self, a: int) -> int:
@@ -202,11 +202,11 @@ class _ExtensionField(Field):
         if self._prime == 2:
             return np.asarray(np.asarray(a, self._dtype) ^ np.asarray(b, self._dtype))
         if self._order <= _TABLE_ORDER:
-            return np.asarray(self._sums[a, b])
+            return np.asarray(self._sums[np.asarray(a), np.asarray(b)])
         return self._add_digits(a, b)
 
     def _multiply(self, a: Any, b: Any) -> Ints:
-        return np.asarray(self._antilogs[self._logs[a] + self._logs[b]])
+        return np.asarray(self._antilogs[self._logs[np.asarray(a)] + self._logs[np.asarray(b)]])
 
     def _matmul(self, a: Any, b: Any) -> Ints:
         a, b = np.asarray(a), np.asarray(b)

@@ -1,0 +1,1 @@
+"""The command line, and reading and writing files."""

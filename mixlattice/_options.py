@@ -1,0 +1,83 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+FORMATS = ("table", "json", "csv", "latex")
+
+
+class Command(click.Command):
+    """A command whose repeatable options take several values: `--restrictions 12 48`."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        lists = {name for p in self.params if getattr(p, "multiple", False) for name in p.opts}
+        spread: list[str] = []
+        option = None
+        for arg in args:
+            if arg.startswith("-") and not arg[1:2].isdigit():
+                option = name if (name := arg.partition("=")[0]) in lists else None
+            elif option and spread[-1] != option:
+                spread.append(option)
+            spread.append(arg)
+        return super().parse_args(ctx, spread)
+
+
+def output_options(*extra_formats: str) -> Callable[[F], F]:
+    """`--format` and `--output`, passed as `form` and `output`."""
+
+    def decorate(command: F) -> F:
+        form = click.option(
+            "--format",
+            "form",
+            type=click.Choice([*FORMATS, *extra_formats], case_sensitive=False),
+            help="Default: what the suffix of --output says, or table.",
+        )
+        output = click.option("--output", "-o", metavar="FILE", help="Write here, atomically.")
+        return form(output(command))
+
+    return decorate
+
+
+modulus_option = click.option(
+    "--modulus",
+    "moduli",
+    multiple=True,
+    metavar="[ORDER=]POLY...",
+    help="A field's polynomial in place of Conway's: x^2+x+2, or 9=x^2+x+2.",
+)
+split_option = click.option("--split", is_flag=True, help="Use pseudofactors over prime fields.")
+seed_option = click.option("--seed", type=click.IntRange(0), help="Randomise the layout.")
+plot_option = click.option("--plot", metavar="FILE", help="Draw a picture (.png, .svg, .pdf).")
+
+
+def read_moduli(given: Sequence[str], orders: Sequence[int]) -> dict[int, str]:
+    """Polynomials by field order. The order may be left out when one field has a choice."""
+    from algebra import MixlatticeError
+    from algebra._numbers import factorise
+
+    extensions = {q for q in orders if q > 1 and [e > 1 for _, e in factorise(q)] == [True]}
+    moduli = {}
+    for text in given:
+        order, _, polynomial = text.rpartition("=")
+        matching = [q for q in orders if str(q) == order.strip()] if order else list(extensions)
+        if not matching or len(set(matching)) > 1:
+            raise MixlatticeError(
+                f"Say which field takes the modulus {polynomial}, as ORDER={polynomial}. The "
+                f"orders are {', '.join(map(str, sorted(set(orders))))}."
+            )
+        moduli[matching[0]] = polynomial
+    return moduli
+
+
+def read_factorial(words: Sequence[str], moduli: Sequence[str], split: bool) -> Any:
+    """The factorial of a command line, where an unquoted `3^2 x 5` arrives in pieces."""
+    from designs import Factorial
+
+    factors = Factorial(" ".join(words)).factors
+    return Factorial(factors, moduli=read_moduli(moduli, [f.size for f in factors]), split=split)
