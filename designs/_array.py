@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, product
 from math import comb
@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from algebra import LimitError, MixlatticeError, Table, _limits
+from algebra import Field, LimitError, MixlatticeError, Table, _limits
 from algebra._numbers import Ints, smallest_dtype, whole
 from algebra._table import Tabular, exact
 from designs._factor import default_names
 from designs._layout import Column, Layout
 from designs._main_effects import MainEffectModel, main_effect_model
+from designs._saving import definition
 
 _COUNTS = 4 * 10**9
 _SHOWN = 32
@@ -60,7 +61,7 @@ class Array(Tabular):
         _limits.require(self._symbols, 1024, "symbols")
         self._table = table.astype(smallest_dtype(self._symbols), copy=False)
         self._table.flags.writeable = False
-        self._notes: list[str] = []
+        self._origin: tuple[Field, int] | None = None
 
     @property
     def runs(self) -> int:
@@ -115,9 +116,12 @@ class Array(Tabular):
         return main_effect_model(self._table, self._symbols, pairs)
 
     def tables(self) -> list[Table]:
-        facts, s = self.to_dict(), range(self._symbols)
+        facts, s = self._facts(), range(self._symbols)
         title = f"{self.runs} runs, {self.factors} factors, {self._symbols} symbols"
-        notes = [f"Partially balanced of strength {facts['strength']}, by counting.", *self._notes]
+        notes = [f"Partially balanced of strength {facts['strength']}, by counting."]
+        if self._origin is not None:
+            zero = self._table[0, 0]
+            notes.append(f"From {self._origin[0]._described}; its zero is the symbol {zero}.")
         if "rank" in facts:
             model = self.main_effects
             notes.append(
@@ -134,16 +138,17 @@ class Array(Tabular):
         else:
             witness = [self._pairs.witness or ""] if self.factors > 1 else []
             found = [Table([], [], title, notes + witness)]
-        return found + (
-            [self.layout().table()] if self.factors <= _SHOWN and self.runs <= 256 else []
-        )
+        small = self.factors <= _SHOWN and self.runs <= 256
+        return [*found, self.layout().table()] if small else found
 
     def to_dict(self) -> dict[str, Any]:
-        facts: dict[str, Any] = {
-            "runs": self.runs,
-            "factors": self.factors,
-            "symbols": self._symbols,
-        }
+        return self._facts() | {"design": definition(self)}
+
+    def _facts(self) -> dict[str, Any]:
+        facts: dict[str, Any] = {"runs": self.runs, "factors": self.factors}
+        facts["symbols"] = self._symbols
+        if self._origin is not None:
+            facts["modulus"] = self._origin[0].modulus
         if self.factors > 1:
             counts = self._pairs.counts
             facts["balanced"] = counts is not None
@@ -152,16 +157,10 @@ class Array(Tabular):
             facts["strength"] = self.strength
         except LimitError:
             facts["strength"] = f"at least {2 if facts.get('balanced') else 0}"
-        try:
+        with suppress(LimitError):
             model = self.main_effects
-        except LimitError:
-            return facts
-        efficiency: Fraction = model.efficiency
-        return facts | {
-            "parameters": model.parameters,
-            "rank": model.rank,
-            "efficiency": exact(efficiency),
-        }
+            facts |= vars(model) | {"efficiency": exact(model.efficiency)}
+        return facts
 
     def __eq__(self, other: object) -> bool:
         same = isinstance(other, Array) and self._symbols == other._symbols

@@ -44,5 +44,5 @@ def cyclotomic_array(field: int | Field, classes: int = 2, factors: int | None =
         symbol[0] = zero
         np.take(symbol, sums, out=runs[shift])
     array = Array(runs.reshape(e * v, count), e + 1)
-    array._notes = [f"From {gf._described}; the symbol {zero} stands for its zero."]
+    array._origin = gf, e
     return array

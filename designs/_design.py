@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from math import prod
 from typing import Any
 
@@ -19,6 +20,7 @@ from designs._layout import Column, Layout, Randomiser, factor_columns
 from designs._notation import Notation
 from designs._plan import Plan
 from designs._runs import RunsByBlock
+from designs._saving import definition
 
 Replicate = tuple[Plan, ...]
 
@@ -43,8 +45,7 @@ class Design(Tabular):
         if not listed or not all(r and all(isinstance(p, Plan) for p in r) for r in listed):
             raise MixlatticeError("A design needs replicates, each a plan or a list of plans.")
         self._replicates: Sequence[Replicate] = listed
-        self._first = listed[0]
-        self._nested = bool(nested) and len(self._first) > 1
+        self._nested = bool(nested) and len(listed[0]) > 1
         for number, replicate in enumerate(listed):
             self._validate(number, replicate)
 
@@ -107,21 +108,19 @@ class Design(Tabular):
         return self.layout().to_numpy()
 
     def tables(self, notation: Notation = "classical") -> list[Table]:
-        names = self._restriction_names
+        names = self._plurals
         lost = self._confounded()
         rows = [
             [e if notation == "classical" else e.text(notation), e.df, *counts, self._share(counts)]
             for e, counts in list(lost.items())[:_TABLE_ROWS]
         ]
         joiner = " / " if self._nested else " × "
-        shape = joiner.join(
-            f"{n} {name}s" for n, name in zip(self.restrictions, names, strict=True)
-        )
+        shape = joiner.join(f"{n} {name}" for n, name in zip(self.restrictions, names, strict=True))
         notes = [f"{_TABLE_ROWS} of {len(lost)} effects are listed."] * (len(lost) > _TABLE_ROWS)
         if defining := self._first[0].defining_generators:
             notes.append(f"Defining generators: {', '.join(e.text(notation) for e in defining)}.")
         information = Table(
-            ["effect", "df", *(f"times in {name}s" for name in names), "information"],
+            ["effect", "df", *(f"times in {name}" for name in names), "information"],
             rows,
             f"{self.factorial}: {self._count} × {self._first[0].runs} runs, {shape} a replicate",
             notes + self.factorial._notes(),
@@ -150,6 +149,7 @@ class Design(Tabular):
                 [[effect.text(notation) for effect in plan.generators] for plan in replicate]
                 for replicate in self._replicates
             ],
+            "design": definition(self),
         }
 
     def __eq__(self, other: object) -> bool:
@@ -168,6 +168,10 @@ class Design(Tabular):
     def _identity(self) -> tuple[Any, ...]:
         return self._first, self._count, self._nested
 
+    @cached_property
+    def _first(self) -> Replicate:
+        return self._replicates[0]
+
     @property
     def _count(self) -> int:
         return size_of(self._replicates)
@@ -178,6 +182,10 @@ class Design(Tabular):
         if self._nested or count == 1:
             return ["sub" * depth + "block" for depth in range(count)]
         return ["row", "column"] if count == 2 else [f"restriction{i + 1}" for i in range(count)]
+
+    @property
+    def _plurals(self) -> list[str]:
+        return [name if name[-1].isdigit() else name + "s" for name in self._restriction_names]
 
     def _share(self, counts: Sequence[int]) -> Fraction:
         return 1 - Fraction(sum(counts), self._count)

@@ -10,6 +10,7 @@ from algebra import LimitError, Table
 from algebra._limits import spell
 from designs._effect import Effect, Effects, simplicity
 from designs._notation import Notation
+from designs._saving import definition
 
 if TYPE_CHECKING:
     from designs._plan import Plan
@@ -97,7 +98,7 @@ def summary(plan: Plan, notation: Notation) -> dict[str, Any]:
         content["confounded_df"] = list(plan.confounded_df)
         content["defining_df"] = list(plan.defining_df)
         content["resolution"] = plan.resolution
-    return content
+    return content | {"design": definition(plan)}
 
 
 def _pattern(plan: Plan, fraction: bool) -> list[str]:

@@ -10,6 +10,7 @@ import click
 F = TypeVar("F", bound=Callable[..., Any])
 
 FORMATS = ("table", "json", "csv", "latex")
+DESIGN_FORMATS = ("gap", "graphml")
 
 
 class Command(click.Command):
@@ -51,9 +52,23 @@ modulus_option = click.option(
     metavar="[ORDER=]POLY...",
     help="A field's polynomial in place of Conway's: x^2+x+2, or 9=x^2+x+2.",
 )
+notation_option = click.option(
+    "--notation",
+    type=click.Choice(["classical", "ring"]),
+    default="classical",
+    help="How exponents are read and written.",
+)
 split_option = click.option("--split", is_flag=True, help="Use pseudofactors over prime fields.")
 seed_option = click.option("--seed", type=click.IntRange(0), help="Randomise the layout.")
 plot_option = click.option("--plot", metavar="FILE", help="Draw a picture (.png, .svg, .pdf).")
+
+picture_option = click.option(
+    "--picture",
+    type=click.Choice(["layout", "concurrences", "cycles", "geometry", "efficiency"]),
+    default="layout",
+    show_default=True,
+    help="What --plot draws.",
+)
 
 
 def read_moduli(given: Sequence[str], orders: Sequence[int]) -> dict[int, str]:

@@ -17,7 +17,12 @@ _SUFFIXES = {".json": "json", ".csv": "csv", ".tex": "latex", ".g": "gap", ".gra
 
 
 def chosen_format(form: str | None, output: str | None) -> str:
-    return form or _SUFFIXES.get(Path(output or "").suffix.lower(), "table")
+    suffix = Path(output or "").suffix.lower()
+    if suffix in (".xlsx", ".xls"):
+        from algebra import MixlatticeError
+
+        raise MixlatticeError(f"Cannot write {output} as a workbook. Spreadsheets open .csv.")
+    return form or _SUFFIXES.get(suffix, "table")
 
 
 def emit(
@@ -28,6 +33,7 @@ def emit(
     layout: Callable[[], Layout] | None = None,
 ) -> None:
     """Write one format, computing only that. CSV is the layout, or else the first table."""
+    from algebra import MixlatticeError
     from algebra._files import json_text
 
     form = chosen_format(form, output)
@@ -39,8 +45,44 @@ def emit(
         write(json_text(summary()), output)
     elif form == "latex":
         write("\n".join(table.to_latex() for table in tables()), output)
-    else:
+    elif form == "table":
         write("\n\n".join(map(str, tables())) + "\n", output)
+    else:
+        raise MixlatticeError(f"Only plans and lattices can be written as {form}. Give --format.")
+
+
+def emit_design(
+    result: Any,
+    form: str | None,
+    output: str | None,
+    *,
+    design: Any = None,
+    notation: str = "classical",
+    seed: int | None = None,
+    plot: str | None = None,
+    picture: str = "layout",
+) -> None:
+    """Write a plan or a lattice, or the `result` of a search that holds one as `design`."""
+    design = result if design is None else design
+    form = chosen_format(form, output)
+    if plot:
+        from mixlattice import plots
+
+        plots.save(plots._of_design(design, picture, seed), plot)
+    if form in ("gap", "graphml"):
+        from mixlattice._export import to_gap, to_graphml
+
+        write(to_gap(design) if form == "gap" else to_graphml(design), output)
+        return
+
+    def tables() -> list[Table]:
+        found: list[Table] = result.tables(notation)
+        return found if seed is None else [*found, design.layout(seed).table()]
+
+    def summary() -> dict[str, Any]:
+        return dict(result.to_dict(notation)) | ({} if seed is None else {"seed": seed})
+
+    emit(form, output, tables, summary, lambda: design.layout(seed))
 
 
 def write(text: str, output: str | None) -> None:

@@ -1,0 +1,1 @@
+"""Mixed lattices: building them, judging them and searching for better ones."""

@@ -1,0 +1,69 @@
+"""Every connected row-column lattice up to a size."""
+
+from __future__ import annotations
+
+from math import isqrt, prod
+from typing import Any
+
+from algebra import Table, _limits
+from algebra._lazy import Lazy
+from algebra._numbers import divisors, factorise, whole
+from algebra._table import Tabular
+from designs._lattices import report
+from designs._lattices.build import mixed_lattice
+from designs._lattices.lattice import Lattice
+
+_TREATMENTS = 10**7
+
+
+class Atlas(Lazy[Lattice], Tabular):
+    """The balanced lattices with rows ≤ columns in which each prime of v divides both.
+
+    They come in order of treatments, then rows, each over prime fields in the fewest replicates.
+
+    >>> [lattice.restrictions for lattice in Atlas(16)]
+    [(2, 2), (2, 4), (3, 3), (2, 8), (4, 4)]
+    """
+
+    def __init__(self, max_treatments: int) -> None:
+        self._most = most = whole(max_treatments, "The number of treatments")
+        _limits.require(most, _TREATMENTS, "treatments in an atlas", "Ask for one lattice.")
+        # Each prime divides v twice, and such a number is a square times a cube.
+        cubes = (b**3 for b in range(1, round(most ** (1 / 3)) + 2))
+        sizes = {a * a * cube for cube in cubes for a in range(1, isqrt(most // cube) + 1)} - {1}
+        self._shapes = [
+            (rows, v // rows)
+            for v in sorted(sizes)
+            for radical in [prod(p for p, _ in factorise(v))]
+            for rows in divisors(v)
+            if rows * rows <= v and rows % radical == 0 and v // rows % radical == 0
+        ]
+
+    @property
+    def size(self) -> int:
+        return len(self._shapes)
+
+    def _member(self, position: int) -> Lattice:
+        rows, columns = self._shapes[position]
+        return mixed_lattice(rows * columns, rows, columns)
+
+    def tables(self) -> list[Table]:
+        rows = [
+            [
+                each.treatments,
+                str(each.factorial),
+                *each.restrictions,
+                each._count,
+                each.lower_bound,
+                each.efficiency,
+                float(each.efficiency),
+            ]
+            for each in self
+        ]
+        columns = "treatments factorial rows columns replicates bound efficiency decimal".split()
+        title = f"{self.size} connected row-column lattices of up to {self._most} treatments"
+        return [Table(columns, rows, title, ["Figures are by formula."])]
+
+    def to_dict(self) -> dict[str, Any]:
+        lattices = [report.summary(each, each._census) for each in self]
+        return {"max_treatments": self._most, "count": self.size, "lattices": lattices}

@@ -1,0 +1,160 @@
+"""How often each effect is confounded, found in three independent ways.
+
+A census groups the effects that share a support and a count in every restriction. Everything that
+judges a lattice is read from it, so nothing needs a v × v matrix.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+
+import numpy as np
+
+from algebra import MixlatticeError, _limits
+from algebra._numbers import Ints
+from algebra._span import Span
+from designs._factorial import Factorial
+from designs._lattices.frames import Frame
+from designs._lattices.points import numbered_point, point_numbers
+from designs._lattices.shape import Shape, Support
+from designs._notation import Parts
+from geometry import theta
+
+_EFFECTS = 2**25
+_MARKS = 2 * 10**9
+
+
+@dataclass(frozen=True)
+class Kind:
+    support: Support
+    times: tuple[int, ...]
+    effects: int
+    example: Parts
+
+
+Census = list[Kind]
+
+
+def by_formula(shape: Shape, replicates: int) -> Census:
+    """The census of a balanced lattice."""
+    return [
+        Kind(
+            J,
+            tuple(int(replicates * shape.share(J, i)) for i in shape.restrictions),
+            shape.effects(J),
+            tuple((int(j in J),) + (0,) * (m - 1) for j, m in enumerate(shape.widths)),
+        )
+        for J in shape.supports()
+    ]
+
+
+def on_flats(shape: Shape, replicates: Iterable[Sequence[Frame]], count: int) -> Census:
+    """Mark the effects in the flats of each replicate, given as a frame for each field."""
+    counts = _blank(shape)
+    fields = list(zip(shape.orders, shape.ranks, strict=True))
+    each = sum(prod(theta(r[i], s) + 1 for s, r in fields) + 2000 for i in shape.restrictions)
+    _limits.require(count * each, _MARKS, "steps to count over these replicates")
+    for frames in replicates:
+        for i in shape.restrictions:
+            counts[i][np.ix_(*(point_numbers(frame[i]) for frame in frames))] += 1
+    return _grouped(shape, counts)
+
+
+def of_product(shape: Shape, censuses: Sequence[Census], sizes: Sequence[int]) -> Census:
+    """The census of all combinations of frames, from each field's own."""
+    merged: dict[tuple[Support, tuple[int, ...]], Kind] = {}
+    choices = [
+        [Kind((), (size,) * len(shape.restrictions), 1, ((0,) * width,)), *census]
+        for census, size, width in zip(censuses, sizes, shape.widths, strict=True)
+    ]
+    _limits.require(prod(map(len, choices)), _limits.LISTED, "kinds of effect")
+    for kinds in product(*choices):
+        support = tuple(j for j, kind in enumerate(kinds) if kind.support)
+        times = tuple(prod(kind.times[i] for kind in kinds) for i in shape.restrictions)
+        earlier = merged.get((support, times))
+        merged[support, times] = Kind(
+            support,
+            times,
+            prod(kind.effects for kind in kinds) + (earlier.effects if earlier else 0),
+            earlier.example if earlier else tuple(kind.example[0] for kind in kinds),
+        )
+    return _ordered(kind for kind in merged.values() if kind.support)
+
+
+def on_layout(factorial: Factorial, shape: Shape, replicates: Iterable[Ints]) -> Census:
+    """Count on the runs alone: an effect is confounded when each class shows one level of it.
+
+    A replicate is given as rows of its classes and then its treatment number.
+    """
+    runs, counts = factorial.to_numpy(), _blank(shape)
+    levels = []
+    for c in factorial._components:
+        s = c.scalars.order
+        points = [numbered_point(n, s, c.width) for n in range(theta(c.width, s) + 1)]
+        own, place = np.unique(c.coordinates(runs), axis=0, return_inverse=True)
+        table = c.scalars._matmul(own, np.transpose(points)).astype(c.scalars._dtype)
+        levels.append((table, place.ravel()))
+    for number, rows in enumerate(replicates):
+        treatments = rows[:, -1]
+        if len(rows) != len(runs) or np.bincount(treatments).max() > 1:
+            raise MixlatticeError(f"Replicate {number} does not hold every treatment once.")
+        for i in shape.restrictions:
+            member = np.empty(rows[:, i].max() + 1, np.int64)
+            member[rows[:, i]] = treatments
+            fellows = member[rows[:, i]]
+            constant = [(t[at[treatments]] == t[at[fellows]]).all(axis=0) for t, at in levels]
+            counts[i][np.ix_(*constant)] += 1
+    return _grouped(shape, counts)
+
+
+def one_field(shape: Shape, j: int) -> Shape:
+    return Shape(shape.orders[j : j + 1], shape.widths[j : j + 1], shape.ranks[j : j + 1])
+
+
+def dual_frame(frame: Frame) -> Frame:
+    return tuple(map(Span.dual, frame))
+
+
+def by_support(census: Census, joint: bool = False) -> dict[Support, list[Kind]]:
+    """For each support, one kind for each distinct count, or for each distinct total."""
+    found: dict[Support, dict[object, Kind]] = {}
+    for kind in census:
+        found.setdefault(kind.support, {}).setdefault(
+            sum(kind.times) if joint else kind.times, kind
+        )
+    return {support: list(kinds.values()) for support, kinds in found.items()}
+
+
+def _blank(shape: Shape) -> Ints:
+    sides = [theta(m, s) + 1 for m, s in zip(shape.widths, shape.orders, strict=True)]
+    _limits.require(prod(sides), _EFFECTS, "effects to count one by one")
+    return np.zeros((len(shape.restrictions), *sides), np.int32)
+
+
+def _grouped(shape: Shape, counts: Ints) -> Census:
+    census = []
+    for J in shape.supports():
+        window = [slice(1, None) if j in J else slice(1) for j in range(len(shape.orders))]
+        block = counts[(slice(None), *window)]
+        flat = block.reshape(len(counts), -1)
+        keys = flat[0].astype(np.int64)
+        for row in flat[1:]:
+            keys = np.cumsum(np.bincount(keys) > 0)[keys] * (int(row.max()) + 1) + row
+        # Small keys sort by radix, in linear time.
+        keys = keys.astype(np.min_scalar_type(keys.max()))
+        _, firsts, sizes = np.unique(keys, return_index=True, return_counts=True)
+        for first, size in zip(firsts.tolist(), sizes.tolist(), strict=True):
+            place = np.unravel_index(first, block.shape[1:])
+            example = tuple(
+                numbered_point(int(place[j]) + (j in J), s, m)
+                for j, (s, m) in enumerate(zip(shape.orders, shape.widths, strict=True))
+            )
+            census.append(Kind(J, tuple(flat[:, first].tolist()), size, example))
+    return census
+
+
+def _ordered(kinds: Iterable[Kind]) -> Census:
+    return sorted(kinds, key=lambda kind: (len(kind.support), kind.support, kind.times))

@@ -1,0 +1,134 @@
+"""Frames: one replicate's flats in one field, a flat for each restriction."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import accumulate
+from math import prod
+
+import numpy as np
+
+from algebra import Field, _limits
+from algebra._lazy import Lazy
+from algebra._span import Span
+from designs._lattices.shape import Shape
+from geometry import PG, Collineation, Flat, gaussian_binomial, theta
+from geometry._subspaces import Subspaces
+
+Frame = tuple[Span, ...]
+
+_ORBIT = 200_000
+
+
+class Cycle(Lazy[Frame]):
+    """The images of a frame under the powers of a collineation."""
+
+    def __init__(self, turn: Collineation, start: Frame, size: int | None = None) -> None:
+        self._given = turn, start
+        self._size = size or turn.period(*(Flat(turn.space, span) for span in start))
+
+    @property
+    def origin(self) -> tuple[Collineation, Frame]:
+        return self._given
+
+    @cached_property
+    def transitive(self) -> bool:
+        """Whether the collineation passes through every point, which balances the frames."""
+        return self.origin[0].is_cyclic
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    def _member(self, position: int) -> Frame:
+        turn, start = self.origin
+        return self._listed[position] if self._size <= 1024 else moved(turn**position, start)
+
+    @cached_property
+    def _listed(self) -> list[Frame]:
+        return list(iter(self))
+
+    def __iter__(self) -> Iterator[Frame]:
+        turn, frame = self.origin
+        for _ in range(self._size):
+            yield frame
+            frame = moved(turn, frame)
+
+
+class SingerCycle(Cycle):
+    """The balanced frames of a field: a Singer cycle on flats over the largest possible subfield.
+
+    Nothing is built until a frame is wanted, since the counts follow from the shape.
+    """
+
+    transitive = True
+
+    def __init__(self, field: Field, shape: Shape, j: int, full_cycle: bool) -> None:
+        self._field, self._width, self._ranks = field, shape.widths[j], shape.ranks[j]
+        self._degree = 1 if full_cycle else shape.subfield(j)
+        self._size = theta(self._width, field.order) // theta(self._degree, field.order)
+
+    @cached_property
+    def origin(self) -> tuple[Collineation, Frame]:
+        field, width, degree = self._field, self._width, self._degree
+        turn = Collineation.cyclic(PG(width - 1, field))
+        # Row i of a power of the companion matrix is x^i times that element of GF(s^m).
+        subfield = turn ** ((field.order**width - 1) // (field.order**degree - 1))
+        multiples = [np.eye(width, dtype=np.int64)]
+        while len(multiples) < degree:
+            multiples.append(subfield._on_vectors(multiples[-1]))
+        basis = np.stack(multiples, axis=1).reshape(-1, width).tolist()
+        return turn, frame_from(field, basis, self._ranks)
+
+
+def frame_from(field: Field, basis: Sequence[Sequence[int]], ranks: Sequence[int]) -> Frame:
+    """The frame that shares out the rows of a basis among the restrictions."""
+    stops = accumulate(ranks)
+    return tuple(
+        Span.of(field, len(basis[0]), basis[stop - rank : stop])
+        for rank, stop in zip(ranks, stops, strict=True)
+    )
+
+
+def moved(turn: Collineation, frame: Frame) -> Frame:
+    return tuple(map(turn._on_span, frame))
+
+
+def orbit(
+    start: tuple[Frame, ...], generators: Sequence[dict[int, Collineation]]
+) -> list[tuple[Frame, ...]]:
+    """The orbit of one frame in each field, under generators that move some of those fields."""
+    found, seen = [start], {start}
+    for frames in found:
+        for turns in generators:
+            image = tuple(moved(turns[j], f) if j in turns else f for j, f in enumerate(frames))
+            if image not in seen:
+                seen.add(image)
+                found.append(image)
+        _limits.require(len(found), _ORBIT, "replicates in an orbit", "Use fewer generators.")
+    return found
+
+
+def frame_count(shape: Shape, j: int) -> int:
+    s, width, ranks = shape.orders[j], shape.widths[j], shape.ranks[j]
+    used = [0, *accumulate(ranks)]
+    return prod(
+        gaussian_binomial(width - before, rank, s) * s ** (before * rank)
+        for rank, before in zip(ranks, used, strict=False)
+    )
+
+
+def all_frames(field: Field, shape: Shape, j: int) -> list[Frame]:
+    """Every choice of independent flats of the shape's ranks."""
+    width = shape.widths[j]
+    partial: list[tuple[Frame, Span]] = [((), Span(field, width))]
+    for rank in shape.ranks[j]:
+        flats = list(Subspaces(field, width, rank))
+        partial = [
+            ((*frame, flat), joined)
+            for frame, total in partial
+            for flat in flats
+            if (joined := total.join(flat.rows)).rank == total.rank + rank
+        ]
+    return [frame for frame, _ in partial]

@@ -1,0 +1,32 @@
+"""Numbering the points of a projective space from 1, with 0 for the zero vector."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from algebra._numbers import Ints, split_index
+from algebra._span import Row, Span
+from geometry import theta
+
+
+def vector_codes(vectors: Ints, order: int) -> Ints:
+    """Vectors read as numbers in base `order`."""
+    return np.asarray(vectors @ order ** np.arange(vectors.shape[-1] - 1, -1, -1))
+
+
+@lru_cache(maxsize=4096)
+def point_numbers(span: Span) -> Ints:
+    """Zero, then the numbers of the span's points."""
+    s = span.scalars.order
+    codes = vector_codes(span.points(), s)
+    # Normalised vectors have the codes s^i to 2s^i - 1, for each i.
+    starts = s ** np.arange(span.width)
+    below = starts[np.searchsorted(starts, codes, side="right") - 1]
+    return np.concatenate([[0], codes - below + (below - 1) // (s - 1) + 1])
+
+
+def numbered_point(number: int, order: int, width: int) -> Row:
+    if not number:
+        return (0,) * width
+    i = next(i for i in range(width) if number <= theta(i + 1, order))
+    return tuple(split_index(order**i + number - 1 - theta(i, order), [order] * width))

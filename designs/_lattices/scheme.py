@@ -1,0 +1,142 @@
+"""Concurrences of treatments, and the association scheme that carries them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import reduce
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from algebra import Table, _limits
+from algebra._lazy import size_of
+from algebra._numbers import Ints, split_index
+from algebra._table import Tabular
+from designs._lattices import census
+from designs._lattices.points import vector_codes
+from designs._notation import Parts
+
+if TYPE_CHECKING:
+    from designs._lattices.lattice import Lattice
+
+_STEPS = 10**8
+
+
+@dataclass(frozen=True)
+class AssociateClass:
+    """The pairs of treatments whose difference lies in one set."""
+
+    difference: tuple[int, ...]
+    """The levels of one treatment that is such an associate of treatment 0."""
+    size: int
+    """How many such associates each treatment has."""
+    concurrences: tuple[int, ...]
+    """How many classes of each restriction such a pair shares."""
+    fields: tuple[int, ...] | None
+    """In the factorial scheme, the orders of the fields in which the pair differs."""
+
+
+@dataclass(frozen=True, repr=False)
+class AssociationScheme(Tabular):
+    """The factorial scheme if concurrences depend only on the fields in which two treatments
+    differ; otherwise the coarsest scheme on which they are constant."""
+
+    classes: tuple[AssociateClass, ...]
+    _restrictions: tuple[str, ...]
+
+    @property
+    def factorial(self) -> bool:
+        return self.classes[0].fields is not None
+
+    def tables(self) -> list[Table]:
+        rows = [
+            [",".join(map(str, c.fields or c.difference)), c.size, *c.concurrences]
+            for c in self.classes
+        ]
+        first = "differ in fields" if self.factorial else "a difference"
+        kind = "the factorial scheme" if self.factorial else "the coarsest association scheme"
+        return [
+            Table(
+                [first, "associates", *(f"{name} shared" for name in self._restrictions)],
+                rows,
+                f"Concurrences: {len(rows)} class{'es' * (len(rows) > 1)}, on {kind}",
+            )
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"factorial": self.factorial, "classes": [dict(vars(c)) for c in self.classes]}
+
+    def __repr__(self) -> str:
+        return str(self.tables()[0])
+
+
+def association_scheme(lattice: Lattice) -> AssociationScheme:
+    # Two treatments share a block when their difference lies in the dual of its flat.
+    shape = lattice._shape
+    kinds = lattice._take_census(shape.dual(), dual=True, formula=True)
+    if len(kinds) == len(census.by_support(kinds)):
+        classes = [
+            AssociateClass(
+                _levels(lattice, kind.example),
+                kind.effects * shape.df(kind.support),
+                kind.times,
+                lattice._orders(kind.support),
+            )
+            for kind in kinds
+        ]
+    else:
+        classes = _coarsest(lattice)
+    return AssociationScheme(tuple(classes), tuple(lattice._plurals))
+
+
+def _coarsest(lattice: Lattice) -> list[AssociateClass]:
+    """Refine the concurrences until the Fourier transform maps classes to classes, both ways."""
+    components, shape = lattice.factorial._components, lattice._shape
+    _limits.require(size_of(lattice._frames) * (lattice.treatments + 10**4), 10 * _STEPS, "steps")
+    shared = np.zeros((len(shape.restrictions), *(c.order for c in components)), np.int64)
+    for frames in lattice._frames:
+        for i in shape.restrictions:
+            kernels = [vector_codes(f[i].dual().elements(), f[i].scalars.order) for f in frames]
+            shared[i][np.ix_(*kernels)] += 1
+    shared = shared.reshape(len(shared), -1)
+    digits = [
+        field.characteristic
+        for field, width in zip(lattice.factorial.ring.fields, shape.widths, strict=True)
+        for _ in range(field.degree * width)
+    ]
+
+    def transformed(labels: Ints) -> Ints:
+        _limits.require(int(labels.max()) * len(labels), _STEPS, "steps to find the scheme")
+        # Classes are closed under units, so every character sum is an integer.
+        sums = (np.fft.fftn((labels == k).reshape(digits)).real for k in range(labels.max() + 1))
+        return reduce(_refined, (np.rint(s).astype(np.int64).ravel() for s in sums), labels * 0)
+
+    labels = reduce(_refined, shared, (np.arange(shared.shape[1]) > 0).astype(np.int64))
+    while (dual := transformed(labels)).max() > labels.max():
+        labels = transformed(dual)
+    _, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
+    classes = []
+    for first, size in sorted(zip(firsts.tolist(), sizes.tolist(), strict=True))[1:]:
+        codes = split_index(first, [c.order for c in components])
+        parts = tuple(
+            tuple(split_index(code, [c.scalars.order] * c.width))
+            for code, c in zip(codes, components, strict=True)
+        )
+        classes.append(
+            AssociateClass(_levels(lattice, parts), size, tuple(shared[:, first].tolist()), None)
+        )
+    return sorted(classes, key=lambda c: c.concurrences, reverse=True)
+
+
+def _refined(labels: Ints, values: Ints) -> Ints:
+    shifted = values - values.min()
+    return np.unique(labels * (shifted.max() + 1) + shifted, return_inverse=True)[1]
+
+
+def _levels(lattice: Lattice, parts: Parts) -> tuple[int, ...]:
+    factors = lattice.factorial.factors
+    levels = [0] * len(factors)
+    for component, part in zip(lattice.factorial._components, parts, strict=True):
+        for axis, value in zip(component.axes, part, strict=True):
+            levels[axis.factor] += value * axis.weight
+    return tuple(level % factor.size for level, factor in zip(levels, factors, strict=True))
