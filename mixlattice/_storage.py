@@ -1,0 +1,30 @@
+"""Saving and loading designs as versioned JSON."""
+
+from algebra import MixlatticeError
+from algebra._files import PathLike, json_text, read_json, write_text
+from designs import Array, Design, Plan
+from designs._saving import definition, rebuild
+
+
+def save(design: Plan | Design | Array, path: PathLike) -> None:
+    """Write a plan, design, lattice or array. The file is replaced only on success."""
+    if not isinstance(design, Plan | Design | Array):
+        raise MixlatticeError(
+            f"Only a plan, design, lattice or array can be saved, not {design!r}."
+        )
+    write_text(path, json_text({"design": definition(design)}))
+
+
+def load(path: PathLike) -> Plan | Design | Array:
+    """Read what `save` wrote, or the JSON output of `plan`, `lattice` or `array`."""
+    return load_with_seed(path)[0]
+
+
+def load_with_seed(path: PathLike) -> tuple[Plan | Design | Array, int | None]:
+    content = read_json(path)
+    if not isinstance(content.get("design"), dict):
+        raise MixlatticeError(f"{path} holds no design. For claims and certificates use recheck.")
+    try:
+        return rebuild(content["design"]), content.get("seed")
+    except MixlatticeError as error:
+        raise type(error)(f"{path}: {error}") from None
