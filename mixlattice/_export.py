@@ -61,7 +61,7 @@ class Incidence:
 
 
 def to_gap(design: Plan | Design) -> str:
-    """GAP code that defines `designs`, a block design for each restriction, and `design`, the first."""
+    """GAP code for `designs`, a block design for each restriction, and `design`, the first."""
     incidence = Incidence.of(design)
     lines = ['LoadPackage("design");;', "designs := [];;"]
     names = ", ".join(map(_gap_string, incidence.names))

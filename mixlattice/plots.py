@@ -148,11 +148,13 @@ def geometry(*spaces: PG | EG) -> Figure:
         _limits.require(space.points.size + lines, _NODES, "points and lines in a picture")
         graph = incidence_graph(space, 0, min(1, space.dimension))
         axes = figure.add_subplot(1, len(spaces), number + 1, xlim=(-1.2, 1.2), ylim=(-1.2, 1.2))
-        points = list(space.flats(0))
+        points: list[Any] = list(space.flats(0))
         place = dict(zip(points, _circle(len(points)), strict=True))
         # Each line goes to the side of the inner circle nearest its points, to shorten the edges.
         inner = [node for node in graph if node not in place]
-        inner.sort(key=lambda line: np.arctan2(*sum(place[p] for p in graph[line])) % (2 * np.pi))
+        inner.sort(
+            key=lambda line: np.arctan2(*np.sum([place[p] for p in graph[line]], 0)) % (2 * np.pi)
+        )
         place |= dict(zip(inner, 0.55 * _circle(len(inner)) * (len(inner) > 1), strict=True))
         for i, line in enumerate(inner):
             colour = colormaps["tab10"](i % 10)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import reduce
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from algebra import Table, _limits
+from algebra import MixlatticeError, Table, _limits
 from algebra._lazy import size_of
 from algebra._numbers import Ints, split_index
 from algebra._table import Tabular
@@ -42,11 +44,22 @@ class AssociationScheme(Tabular):
     differ; otherwise the coarsest scheme on which they are constant."""
 
     classes: tuple[AssociateClass, ...]
-    _restrictions: tuple[str, ...]
+    _lattice: Lattice
+    _class_of: Callable[[Parts], int] = field(compare=False)
 
     @property
     def factorial(self) -> bool:
         return self.classes[0].fields is not None
+
+    def between(self, one: int, other: int) -> AssociateClass:
+        """The class of two different treatments, given by their numbers."""
+        factorial = self._lattice.factorial
+        if one == other or not all(0 <= t < factorial.size for t in (one, other)):
+            raise MixlatticeError(f"Give two different treatments from 0 to {factorial.size - 1}.")
+        sizes = [factor.size for factor in factorial.factors]
+        runs = np.array([split_index(t, sizes) for t in (one, other)])
+        pairs = [(c.scalars, *c.coordinates(runs).tolist()) for c in factorial._components]
+        return self.classes[self._class_of(tuple(tuple(f._less(a, 1, b)) for f, a, b in pairs))]
 
     def tables(self) -> list[Table]:
         rows = [
@@ -57,7 +70,7 @@ class AssociationScheme(Tabular):
         kind = "the factorial scheme" if self.factorial else "the coarsest association scheme"
         return [
             Table(
-                [first, "associates", *(f"{name} shared" for name in self._restrictions)],
+                [first, "associates", *(f"{name} shared" for name in self._lattice._plurals)],
                 rows,
                 f"Concurrences: {len(rows)} class{'es' * (len(rows) > 1)}, on {kind}",
             )
@@ -74,22 +87,26 @@ def association_scheme(lattice: Lattice) -> AssociationScheme:
     # Two treatments share a block when their difference lies in the dual of its flat.
     shape = lattice._shape
     kinds = lattice._take_census(shape.dual(), dual=True, formula=True)
-    if len(kinds) == len(census.by_support(kinds)):
-        classes = [
-            AssociateClass(
-                _levels(lattice, kind.example),
-                kind.effects * shape.df(kind.support),
-                kind.times,
-                lattice._orders(kind.support),
-            )
-            for kind in kinds
-        ]
-    else:
-        classes = _coarsest(lattice)
-    return AssociationScheme(tuple(classes), tuple(lattice._plurals))
+    if len(kinds) > len(census.by_support(kinds)):
+        return _coarsest(lattice)
+    classes = tuple(
+        AssociateClass(
+            _levels(lattice, kind.example),
+            kind.effects * shape.df(kind.support),
+            kind.times,
+            lattice._orders(kind.support),
+        )
+        for kind in kinds
+    )
+    supports = [kind.support for kind in kinds]
+
+    def class_of(parts: Parts) -> int:
+        return supports.index(tuple(j for j, part in enumerate(parts) if any(part)))
+
+    return AssociationScheme(classes, lattice, class_of)
 
 
-def _coarsest(lattice: Lattice) -> list[AssociateClass]:
+def _coarsest(lattice: Lattice) -> AssociationScheme:
     """Refine the concurrences until the Fourier transform maps classes to classes, both ways."""
     components, shape = lattice.factorial._components, lattice._shape
     _limits.require(size_of(lattice._frames) * (lattice.treatments + 10**4), 10 * _STEPS, "steps")
@@ -100,9 +117,9 @@ def _coarsest(lattice: Lattice) -> list[AssociateClass]:
             shared[i][np.ix_(*kernels)] += 1
     shared = shared.reshape(len(shared), -1)
     digits = [
-        field.characteristic
-        for field, width in zip(lattice.factorial.ring.fields, shape.widths, strict=True)
-        for _ in range(field.degree * width)
+        gf.characteristic
+        for gf, width in zip(lattice.factorial.ring.fields, shape.widths, strict=True)
+        for _ in range(gf.degree * width)
     ]
 
     def transformed(labels: Ints) -> Ints:
@@ -115,17 +132,22 @@ def _coarsest(lattice: Lattice) -> list[AssociateClass]:
     while (dual := transformed(labels)).max() > labels.max():
         labels = transformed(dual)
     _, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
+    radices = [c.scalars.order for c in components for _ in c.axes]
+    stops = list(accumulate(shape.widths))
+    order = sorted(
+        set(range(len(firsts))) - {labels[0]}, key=lambda k: (*-shared[:, firsts[k]], firsts[k])
+    )
     classes = []
-    for first, size in sorted(zip(firsts.tolist(), sizes.tolist(), strict=True))[1:]:
-        codes = split_index(first, [c.order for c in components])
-        parts = tuple(
-            tuple(split_index(code, [c.scalars.order] * c.width))
-            for code, c in zip(codes, components, strict=True)
-        )
-        classes.append(
-            AssociateClass(_levels(lattice, parts), size, tuple(shared[:, first].tolist()), None)
-        )
-    return sorted(classes, key=lambda c: c.concurrences, reverse=True)
+    for first, size in zip(firsts[order].tolist(), sizes[order].tolist(), strict=True):
+        flat = split_index(first, radices)
+        parts = tuple(tuple(flat[a:b]) for a, b in pairwise([0, *stops]))
+        times = tuple(shared[:, first].tolist())
+        classes.append(AssociateClass(_levels(lattice, parts), size, times, None))
+
+    def class_of(parts: Parts) -> int:
+        return order.index(labels[np.ravel_multi_index(sum(parts, ()), radices)])
+
+    return AssociationScheme(tuple(classes), lattice, class_of)
 
 
 def _refined(labels: Ints, values: Ints) -> Ints:
