@@ -1,5 +1,7 @@
 """Factorials, plans, lattices and arrays."""
 
+from designs._analysis.anova import Analysis, analyse
+from designs._analysis.inspection import Inspection, inspect
 from designs._array import Array
 from designs._cyclotomy import cyclotomic_array
 from designs._design import Design
@@ -13,15 +15,19 @@ from designs._layout import Layout
 from designs._plan import Plan
 
 __all__ = [
+    "Analysis",
     "Array",
     "Atlas",
     "Design",
     "Effect",
     "Factor",
     "Factorial",
+    "Inspection",
     "Lattice",
     "Layout",
     "Plan",
+    "analyse",
     "cyclotomic_array",
+    "inspect",
     "mixed_lattice",
 ]

@@ -1,0 +1,220 @@
+"""The analysis of an experiment."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from algebra import MixlatticeError, Table, _limits
+from algebra._table import Tabular
+from designs._analysis import anova_report, limits
+from designs._analysis.experiment import Experiment, read_experiment
+from designs._analysis.fit import Estimates
+from designs._analysis.lines import Batched, Component, Lines, Source, loss_note, short_lines
+from designs._analysis.means import Difference, Mean, associate_classes, list_means
+from designs._analysis.route import choose_route, least_squares
+
+if TYPE_CHECKING:
+    from designs._analysis.fourier import Fourier
+    from designs._analysis.least_squares import LeastSquares
+
+
+def analyse(
+    data: Any,
+    response: Any,
+    factors: Any = None,
+    blocks: str | None = None,
+    *,
+    order: int | None = None,
+    recover: bool = False,
+    exact: bool = False,
+    moduli: Mapping[int, str] | None = None,
+    split: bool | Iterable[int] = False,
+) -> Analysis:
+    """The analysis of variance, sequential with blocks first, by term and by component.
+
+    `data` is a data frame, a mapping of names to arrays or a `Layout`, and `response` a column's
+    name or an array. `factors` lists columns, or declares them as a `Factorial` does; without it
+    the data are read as a field book. `blocks` is a formula like "rep/(row+col)". `order` keeps
+    the terms of up to that many factors. `recover` combines inter-block information by REML.
+    `exact` gives sums of squares as fractions. `moduli` and `split` are those of `Factorial`.
+
+    >>> data = {"A": [0, 0, 1, 1] * 2, "B": [0, 1] * 4, "y": [3, 5, 4, 9, 2, 6, 5, 9]}
+    >>> [(line.source, line.df, str(line.ss)) for line in analyse(data, "y", exact=True).anova]
+    [('A', 1, '121/8'), ('B', 1, '225/8'), ('A:B', 1, '9/8'), ('Residual', 4, '3/2')]
+    """
+    if response is None:
+        raise MixlatticeError("Name the response. To look at a layout alone, use inspect.")
+    experiment = read_experiment(data, response, factors, blocks, moduli, split, exact)
+    return Analysis(*choose_route(experiment, order), order, recover)
+
+
+class Analysis(Tabular):
+    """What `analyse` returns."""
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        route: Fourier | LeastSquares,
+        order: int | None,
+        recover: bool,
+    ) -> None:
+        self._experiment, self._route, self._model = experiment, route, route.model
+        values = experiment.values
+        self._exact = values.dtype == object
+        self._fit = fit = route.fit(values if self._exact else values - values.mean())
+        # An exact fit leaves rounding, against which every term would seem significant.
+        noise = 0 if self._exact else 1e-26 * (values @ values) * bool(fit.residual_df)
+        real = fit.residual_df and fit.residual_ss > noise
+        zero = Fraction(0) if self._exact else 0.0
+        self._error = fit.residual_df, zero + fit.residual_ss if real else zero
+        self._lattice = experiment.names is not None and order is None
+        self._recovered = self._recover(order) if recover else None
+
+    @property
+    def route(self) -> str:
+        """ "fourier" for a layout made of flats, and otherwise "least squares"."""
+        return self._route.name
+
+    @property
+    def anova(self) -> Sequence[Source]:
+        """Block terms, treatment terms and the residual. A term wholly lost has df 0."""
+
+        def piece(lines: Lines) -> Any:
+            return len(lines), lambda span: [Source(*row) for row in lines.rows(span)]
+
+        return Batched([piece(lines) for lines in self._sections])
+
+    @property
+    def components(self) -> Sequence[Component]:
+        """The treatment terms, divided into their components."""
+        lines = self._component_lines
+
+        def build(span: slice) -> list[Component]:
+            pairs = zip(range(len(lines))[span], lines.figures(span), strict=True)
+            return [Component(self._model.effect(i), *figures) for i, figures in pairs]
+
+        return Batched([(len(lines), build)])
+
+    @property
+    def variance_components(self) -> dict[str, float] | None:
+        """The REML estimate for each block term and the residual, if they were recovered."""
+        names = [*self._experiment.plots.blocks, "Residual"]
+        return dict(zip(names, self._recovered[0], strict=True)) if self._recovered else None
+
+    @cached_property
+    def means(self) -> Sequence[Mean]:
+        """Each treatment's mean, adjusted for blocks."""
+        count = self._experiment.plots.treatments.count
+        _limits.require(count, 2 * _limits.LISTED, "means in a list")
+        return list_means(self._experiment, self._within, self._best, count)
+
+    @cached_property
+    def differences(self) -> Sequence[Difference]:
+        """The standard errors of differences of adjusted means, by associate class."""
+        return associate_classes(self._experiment, self._route.pairs, self._within, self._best)
+
+    def tables(self) -> list[Table]:
+        return anova_report.tables(self)
+
+    def to_pandas(self) -> Any:
+        """The analysis of variance as a data frame."""
+        return self._long_table().to_pandas()
+
+    def to_dict(self) -> dict[str, Any]:
+        return anova_report.summary(self)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(str, self.tables()))
+
+    def _long_table(self) -> Table:
+        return anova_report.main_table(self, limits.LISTED_ROWS)
+
+    @cached_property
+    def _sections(self) -> tuple[Lines, Lines, Lines]:
+        fit, model, experiment = self._fit, self._model, self._experiment
+        blocks = [(n, *pair) for n, pair in zip(experiment.plots.blocks, fit.blocks, strict=True)]
+        df, losses = model.by_term(fit.df), model.by_term(fit.losses, np.bitwise_or)
+
+        def note(term: int) -> str:
+            if not losses[term]:
+                return ""
+            partners = ""
+            if fit.aliases is not None:
+                start, stop = np.searchsorted(model.component_term, [term, term + 1])
+                found = fit.aliases[start:stop]
+                terms = np.unique(model.component_term[found[found >= 0]])
+                partners = ", ".join(model.term_names(terms[:3])) + ", …" * (len(terms) > 3)
+            return loss_note(df[term], model.term_df[term], losses[term], partners)
+
+        terms = Lines(model.term_names, df, model.by_term(fit.ss), note, self._error)
+        if self._lattice and experiment.names is not None:
+            lost = int(np.bitwise_or.reduce(losses))
+            said = loss_note(df.sum(), model.size, lost) if lost else ""
+            name = experiment.sheet.names[experiment.names]
+            terms = short_lines([(name, df.sum(), fit.ss.sum())], self._error, said)
+        residual = short_lines([("Residual", *self._error)], None)
+        return short_lines(blocks, self._error), terms, residual
+
+    @cached_property
+    def _component_lines(self) -> Lines:
+        fit, model = self._fit, self._model
+
+        def note(i: int) -> str:
+            if not fit.losses[i]:
+                return ""
+            known = fit.aliases is not None and fit.aliases[i] >= 0
+            partner = (
+                model.component_names(fit.aliases[[i]])
+                if fit.aliases is not None and known
+                else [""]
+            )
+            return loss_note(fit.df[i], model.component_df[i], fit.losses[i], partner[0])
+
+        return Lines(model.component_names, fit.df, fit.ss, note, self._error)
+
+    @cached_property
+    def _within(self) -> Estimates | None:
+        df, ss = self._error
+        variance = float(ss / df) if df else np.nan
+        return self._route.within_blocks(self._experiment.values.astype(float), variance)
+
+    @property
+    def _best(self) -> Estimates:
+        if (best := self._recovered[1] if self._recovered else self._within) is None:
+            raise MixlatticeError(
+                "The design is disconnected: some treatment differences are confounded with "
+                "blocks, so there are no means adjusted within blocks. Recover inter-block "
+                "information (--recover), or fit fewer terms (--order)."
+            )
+        return best
+
+    def _recover(self, order: int | None) -> tuple[list[float], Estimates]:
+        from designs._analysis.reml import recover
+
+        experiment = self._experiment
+        terms = dict(experiment.plots.blocks)
+        if not terms:
+            raise MixlatticeError("There are no blocks to recover information from. Give --blocks.")
+        for name, (df, _) in zip(terms, self._fit.blocks, strict=True):
+            if not df:
+                raise MixlatticeError(
+                    f"The block term {name} adds nothing to those before it, so its variance "
+                    "cannot be estimated. Leave it out of the formula."
+                )
+        if not self._error[1]:
+            raise MixlatticeError(
+                "Nothing is left within blocks to estimate the residual variance from, so "
+                f"inter-block information cannot be weighted. {limits.FEWER_TERMS}"
+            )
+        if self.route == "fourier" and not all(term.uniform for term in terms.values()):
+            # With unequal blocks the strata are not eigenspaces of the variance.
+            self._route = least_squares(experiment, order)
+            warning = "The blocks are flats of unequal sizes, so recovery needs least squares."
+            self._experiment = replace(experiment, warnings=(*experiment.warnings, warning))
+        return recover(self._route, terms, experiment.values.astype(float))

@@ -1,0 +1,46 @@
+"""What both routes return."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from algebra._numbers import Ints
+from designs._analysis.partitions import Values
+
+# Why degrees of freedom are lost, as bits.
+CONSTANT, CONFOUNDED, ALIASED = 1, 2, 4
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Sequential sums of squares. The arrays run over the model's components."""
+
+    blocks: Sequence[tuple[int, Any]]
+    df: Ints
+    ss: Values
+    losses: Ints
+    residual_df: int
+    residual_ss: Any
+    aliases: Ints | None = None
+    """The earlier component that took the place of each, or -1."""
+    between: Mapping[int, tuple[int, Any]] | None = None
+    """What confounded components hold of the blocks' degrees of freedom and sums of squares."""
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Treatment means, and the variance of the difference in each of a route's `Pairs`."""
+
+    means: Values
+    variances: Values
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Pairs of treatments, each of which stands for `weight` pairs that are like it."""
+
+    first: Ints
+    second: Ints
+    weight: float
+    concurrences: Sequence[Ints]
+    """For each block term, how often the two share a class."""

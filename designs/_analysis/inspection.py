@@ -1,0 +1,199 @@
+"""Working out what a layout is."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from algebra import Table
+from algebra._table import Tabular
+from designs._analysis import inspection_report, limits
+from designs._analysis.confounding import Confounding, find_confounding, find_fraction
+from designs._analysis.experiment import Experiment, read_experiment
+from designs._analysis.fourier import Fourier
+from designs._analysis.lines import Batched
+from designs._analysis.partitions import Partition
+from designs._analysis.route import choose_route
+from designs._effect import Effect
+
+if TYPE_CHECKING:
+    from designs._analysis.least_squares import LeastSquares
+
+Factors = dict[Fraction | float, int]
+
+
+@dataclass(frozen=True)
+class Term:
+    """Efficiency factors after blocks, with multiplicities. A Fraction is exact, a float is not."""
+
+    source: str
+    df: int
+    efficiency_factors: Factors
+
+    @property
+    def efficiency(self) -> Fraction | float:
+        return harmonic_mean(self.efficiency_factors)
+
+
+def inspect(
+    data: Any,
+    factors: Any = None,
+    blocks: str | None = None,
+    *,
+    order: int | None = None,
+    moduli: Mapping[int, str] | None = None,
+    split: bool | Iterable[int] = False,
+) -> Inspection:
+    """What any layout confounds, and how efficient it is. The arguments are those of `analyse`.
+
+    >>> from designs import Design, Factorial
+    >>> F = Factorial("2^3")
+    >>> found = inspect(Design([F.confound("AB"), F.confound("ABC")]).layout(seed=1))
+    >>> found.terms[3]
+    Term(source='A:B', df=1, efficiency_factors={Fraction(1, 2): 1})
+    """
+    experiment = read_experiment(data, None, factors, blocks, moduli, split)
+    return Inspection(*choose_route(experiment, order, listing=True))
+
+
+class Inspection(Tabular):
+    """What `inspect` returns."""
+
+    def __init__(self, experiment: Experiment, route: Fourier | LeastSquares) -> None:
+        self._experiment, self._route, self._model = experiment, route, route.model
+        self._flats = route.flats if isinstance(route, Fourier) else None
+        self._fraction = find_fraction(experiment)
+
+    @property
+    def route(self) -> str:
+        """ "fourier" for a layout made of flats, and otherwise "least squares"."""
+        return self._route.name
+
+    @cached_property
+    def terms(self) -> Sequence[Term]:
+        """Each term, adjusted for blocks but not for other terms."""
+        model, route, runs = self._model, self._route, self._experiment.plots.runs
+        if isinstance(route, Fourier):
+            return Batched([(len(model.term_df), lambda span: _flat_terms(route, span))])
+        from designs._analysis.efficiency import efficiency_factors
+
+        sizes = [factor.size for factor in model.factorial.factors]
+        found = [
+            efficiency_factors(route, [runs[i] for i in term], [sizes[i] for i in term])
+            for term in model.term_factors()
+        ]
+        return list(map(Term, model.term_names(slice(None)), model.term_df.tolist(), found))
+
+    @property
+    def defining(self) -> Sequence[Effect]:
+        """The effects that are constant over the whole layout."""
+        return self._fraction.defining if self._fraction else []
+
+    @cached_property
+    def confounding(self) -> Sequence[Confounding]:
+        """What each block term confounds in each replicate."""
+        fraction = self._fraction
+        return find_confounding(self._experiment, fraction, self._flats) if fraction else []
+
+    @cached_property
+    def efficiency_factors(self) -> Factors | None:
+        """Of all contrasts among the treatments that occur; None past the limit."""
+        count = self._experiment.plots.treatments.count
+        if self._experiment.whole:
+            return self.terms[0].efficiency_factors
+        if isinstance(self._route, Fourier):
+            flats = self._route.flats
+            values, counts = np.unique(flats.information[-1][1:], return_counts=True)
+            shares = (Fraction(value, flats.replicates) for value in values.tolist())
+            return dict(zip(shares, counts.tolist(), strict=True))
+        from designs._analysis.efficiency import overall_factors
+
+        return overall_factors(self._route) if 1 < count <= limits.PAIRED else None
+
+    @property
+    def efficiency(self) -> Fraction | float | None:
+        """The A-efficiency, the harmonic mean of the factors. It is 0 if disconnected."""
+        return harmonic_mean(self.efficiency_factors) if self.efficiency_factors else None
+
+    @property
+    def balanced(self) -> bool:
+        """Whether it is connected, and an effect's efficiency depends only on its support."""
+        return self._balance[0]
+
+    @cached_property
+    def orthogonal_factorial_structure(self) -> bool | None:
+        """Whether different terms are estimated independently. None if too few were fitted."""
+        if self._experiment.whole:
+            return True
+        if self._absent or isinstance(self._route, Fourier):
+            return not self._absent
+        from designs._analysis.efficiency import factorial_structure
+
+        return factorial_structure(self._route) and (self._route.saturated or None)
+
+    def tables(self) -> list[Table]:
+        return inspection_report.tables(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return inspection_report.summary(self)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(str, self.tables()))
+
+    @property
+    def _absent(self) -> int:
+        return self._experiment.factorial.size - self._experiment.plots.treatments.count
+
+    @cached_property
+    def _balance(self) -> tuple[bool, str]:
+        factors, experiment = self.efficiency_factors, self._experiment
+        if self._absent:
+            return False, "some treatments never occur"
+        if not experiment.plots.treatments.uniform:
+            return False, "the treatments are not equally replicated"
+        if factors is None:
+            return False, "not shown, as there are too many treatments to compare"
+        if 0 in factors:
+            return False, "the design is disconnected"
+        if len(factors) == 1:
+            return True, "every contrast has the same efficiency"
+        if experiment.whole or len(experiment.factorial._components) == 1:
+            return False, "the efficiency factors differ"
+        if self._flats is None:
+            return False, "the efficiency factors differ, and the blocks are not flats"
+        if _by_support(self._flats.group.supports(), self._flats.information[-1]):
+            return True, "an effect's efficiency depends only on its support"
+        return False, "effects of one support differ in efficiency"
+
+
+def harmonic_mean(factors: Factors) -> Fraction | float:
+    if 0 in factors:
+        return next(value for value in factors if not value)
+    return sum(factors.values()) / sum(count / value for value, count in factors.items())
+
+
+def _by_support(supports: Any, information: Any) -> bool:
+    return Partition(supports, int(supports.max()) + 1).carries(information)
+
+
+def _flat_terms(route: Fourier, span: slice) -> list[Term]:
+    model, replicates = route.model, route.flats.replicates
+    chosen = range(len(model.term_df))[span]
+    own = slice(*np.searchsorted(model.term, [chosen.start, chosen.stop]))
+    # In a fraction two characters of one term can coincide, and then only one has information.
+    keys = model.term[own] * route.flats.group.size + route.characters[own]
+    within = np.zeros(len(keys), np.int64)
+    firsts = np.unique(keys, return_index=True)[1]
+    within[firsts] = route.within[own][firsts]
+    shares = {value: Fraction(value, replicates) for value in np.unique(within).tolist()}
+    factors: dict[int, Factors] = {term: {} for term in chosen}
+    counts = Counter(zip(model.term[own].tolist(), within.tolist(), strict=True))
+    for (term, value), count in sorted(counts.items()):
+        factors[term][shares[value]] = count
+    return list(map(Term, model.term_names(span), model.term_df[span].tolist(), factors.values()))

@@ -1,0 +1,184 @@
+"""Recovery of inter-block information: every block term random, by restricted likelihood.
+
+The variance is σ²(I + Σ γₜZₜZₜ'). Each route gives, as functions of the ratios γ, the sum of the
+log determinants of the variance and the information, and the weighted residual sum of squares.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, optimize
+
+from algebra import MixlatticeError
+from designs._analysis.blocks import Linked, indicators, times, weighted_gram
+from designs._analysis.fit import Estimates
+from designs._analysis.fourier import Fourier
+from designs._analysis.least_squares import LeastSquares, require_pairs
+from designs._analysis.partitions import Partition, Values
+
+# The logarithm of the largest ratio of a stratum's variance to the residual's.
+_WIDEST = 25.0
+
+
+@dataclass(frozen=True)
+class _Point:
+    """The two parts of the likelihood, each with its gradient."""
+
+    logdet: float
+    traces: Values
+    squares: float
+    slopes: Values
+
+
+class _ByCharacter:
+    """Strata and characters diagonalise everything, so only small sums remain."""
+
+    def __init__(self, route: Fourier, values: Values) -> None:
+        self._route, flats = route, route.flats
+        strata, terms = flats.strata, list(flats.plots.blocks.values())
+        self.df = flats.plots.size - int(route.fitted.sum())
+        # Removing a treatment fit changes no likelihood, and keeps the differences below small.
+        self._start = flats.effects(flats.spectrum(values), flats.replicates * route.fitted)
+        pieces = strata.split(values - self._start[flats.plots.treatments.codes])
+        self._stratum_df = np.array([*strata.df, flats.plots.size - sum(strata.df)])
+        self._totals = np.array([piece @ piece for piece in pieces])
+        self._loads = np.zeros((len(pieces), len(terms)))
+        for t, term in enumerate(terms):
+            self._loads[strata.inside(term), t] = term.sizes[0]
+        self._spectra = np.array([flats.spectrum(piece) for piece in pieces])
+        self._information = np.array(flats.information) * route.fitted
+        rows = self._information[:, route.fitted]
+        kinds = Partition.crossing(((row, flats.replicates + 1) for row in rows), rows.shape[1])
+        self._kinds, self._counts = rows[:, kinds.members], kinds.sizes
+        spectra = self._spectra[:, route.fitted]
+        products = [[kinds.totals((a * b.conj()).real) for b in spectra] for a in spectra]
+        self._products = np.array(products) / flats.group.size
+
+    def at(self, ratios: Values) -> _Point:
+        weights = 1 / (1 + self._loads @ ratios)
+        combined = weights @ self._kinds
+        crossed = np.einsum("stk,t->sk", self._products, weights) / combined
+        fitted = weights @ crossed
+        traces = self._stratum_df / weights - self._kinds @ (self._counts / combined)
+        slopes = self._totals - 2 * crossed.sum(axis=1) + self._kinds @ (fitted / combined)
+        return _Point(
+            self._counts @ np.log(combined) - self._stratum_df @ np.log(weights),
+            traces * weights**2 @ self._loads,
+            weights @ self._totals - fitted.sum(),
+            -slopes * weights**2 @ self._loads,
+        )
+
+    def estimates(self, ratios: Values, variance: float) -> Estimates:
+        weights = 1 / (1 + self._loads @ ratios)
+        combined = weights @ self._information
+        means = self._start + self._route.flats.effects(weights @ self._spectra, combined)
+        combined[0] = 0
+        return Estimates(means, variance * self._route.variances(combined))
+
+
+class _ByEquations:
+    """The mixed-model equations, with the blocks eliminated replicate by replicate."""
+
+    def __init__(self, route: LeastSquares, values: Values) -> None:
+        self._route, treatments = route, route.plots.treatments
+        require_pairs(treatments.count)
+        terms = list(route.plots.blocks.values())
+        mean = np.ones((1, treatments.count), np.int8)
+        self._fixed = np.vstack([mean, route.contrasts[route.independent]])
+        self.df = len(values) - len(self._fixed)
+        self._gram = weighted_gram(self._fixed, treatments.sizes)
+        start = linalg.solve(self._gram, self._fixed @ treatments.totals(values), assume_a="pos")
+        self._start = start @ self._fixed
+        values = values - self._start[treatments.codes]
+        classes = indicators(terms)
+        self._term = np.repeat(np.arange(len(terms)), [term.count for term in terms])
+        self._meetings = classes @ classes.T
+        self._linked = Linked(self._meetings)
+        self._cross = times(classes @ indicators([treatments]).T, self._fixed)
+        self._block_totals, self._total = classes @ values, values @ values
+
+    def at(self, ratios: Values) -> _Point:
+        roots, logdets = np.sqrt(ratios)[self._term], []
+
+        def shrinkage(squares: Values, rows: Values) -> Values:
+            scales = roots[rows][:, :, None] * roots[rows][:, None]
+            inner = squares * scales + np.eye(rows.shape[1])
+            logdets.append(np.linalg.slogdet(inner)[1].sum())
+            return np.asarray(np.linalg.inv(inner) * scales)
+
+        shrink, meetings = self._linked.mapped(shrinkage), self._meetings
+        shrunk, totals = shrink @ self._cross, self._block_totals
+        self._upper = linalg.cholesky(self._gram - self._cross.T @ shrunk)
+        score = -shrunk.T @ totals
+        self._coefficients = linalg.cho_solve((self._upper, False), score)
+        cross = self._cross - meetings @ shrunk
+        residuals = totals - meetings @ (shrink @ totals) - cross @ self._coefficients
+        spent = linalg.solve_triangular(self._upper, cross.T, trans="T", check_finite=False)
+        traces = meetings.diagonal() - ((meetings @ shrink) * meetings).sum(axis=1)
+        return _Point(
+            sum(logdets) + 2 * np.log(self._upper.diagonal()).sum(),
+            np.bincount(self._term, traces - np.einsum("ij,ij->j", spent, spent)),
+            self._total - totals @ (shrink @ totals) - score @ self._coefficients,
+            -np.bincount(self._term, residuals**2),
+        )
+
+    def estimates(self, ratios: Values, variance: float) -> Estimates:
+        self.at(ratios)
+        means = self._start + self._coefficients @ self._fixed
+        return Estimates(means, variance * self._route.variances(self._upper, self._fixed))
+
+
+def recover(
+    route: Fourier | LeastSquares, terms: dict[str, Partition], values: Values
+) -> tuple[list[float], Estimates]:
+    """The variance of each block term and last of the residual, and the combined estimates."""
+    centre, spread = values.mean(), values.std()
+    standard = (values - centre) / spread
+    likelihood = (
+        _ByCharacter(route, standard)
+        if isinstance(route, Fourier)
+        else _ByEquations(route, standard)
+    )
+    counts = np.array([term.count for term in terms.values()])
+    for name, trace in zip(terms, likelihood.at(np.zeros(len(terms))).traces, strict=True):
+        if trace < 1e-8 * len(values):
+            raise MixlatticeError(
+                f"The variance of {name} cannot be estimated: all its differences are confounded "
+                "with treatments. Fit fewer terms (--order), or do not recover."
+            )
+    sizes, scales = len(values) / counts, np.sqrt(counts)
+
+    # On this scale the curvature is near 1 in every direction, and zero stays reachable.
+    def ratios(position: Values) -> Values:
+        return np.asarray(np.expm1(position / scales) / sizes)
+
+    def deviance(position: Values) -> tuple[float, Values]:
+        point = likelihood.at(ratios(position))
+        gradient = point.traces + likelihood.df * point.slopes / point.squares
+        value = point.logdet + likelihood.df * np.log(max(point.squares, 1e-300))
+        return value, gradient * np.exp(position / scales) / sizes / scales
+
+    try:
+        found = optimize.minimize(
+            deviance,
+            scales,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=[(0, _WIDEST * scale) for scale in scales],
+            options={"ftol": 1e-15, "gtol": 1e-6, "maxiter": 300, "maxls": 10},
+        )
+        settled = np.abs(np.where(found.x > 0, found.jac, np.minimum(found.jac, 0))).max() < 1e-2
+    except np.linalg.LinAlgError:
+        settled = False
+    if not settled:
+        raise MixlatticeError(
+            "REML did not converge, as happens when the residual is next to nothing beside the "
+            "blocks. Then there is nothing to recover: use the analysis within blocks."
+        )
+    best = ratios(found.x)
+    variance = likelihood.at(best).squares / likelihood.df * spread**2
+    estimates = likelihood.estimates(best, variance)
+    components = [*(best * variance).tolist(), float(variance)]
+    return components, Estimates(centre + spread * estimates.means, estimates.variances)

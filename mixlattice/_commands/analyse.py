@@ -1,0 +1,33 @@
+from typing import Any
+
+import click
+
+from mixlattice._options import Command, output_options
+from mixlattice._output import chosen_format, emit, warn
+from mixlattice._table_options import read_arguments, table_options
+
+
+@click.command(cls=Command)
+@click.option("--response", required=True, metavar="COL", help="The column to analyse.")
+@table_options
+@click.option("--decimal", type=click.Choice([".", ","]), help="Default: detect it.")
+@click.option("--recover", is_flag=True, help="Recover inter-block information by REML.")
+@click.option("--exact", is_flag=True, help="Give sums of squares as fractions.")
+@output_options()
+def analyse(
+    response: str, recover: bool, exact: bool, form: str | None, output: str | None, **given: Any
+) -> None:
+    """Analyse an experiment in a CSV, TSV or xlsx FILE.
+
+    Example: mixlattice analyse npk.csv --response yield --factors N P K --blocks block
+    """
+    import designs
+
+    arguments = read_arguments(response=response, **given)
+    result = designs.analyse(response=response, recover=recover, exact=exact, **arguments)
+    for warning in result._experiment.warnings:
+        warn(warning)
+    if chosen_format(form, output) == "csv":
+        emit(form, output, lambda: [result._long_table()], result.to_dict)
+    else:
+        emit(form, output, result.tables, result.to_dict)

@@ -1,0 +1,23 @@
+from typing import Any
+
+import click
+
+from mixlattice._options import Command, output_options
+from mixlattice._output import emit, warn
+from mixlattice._table_options import read_arguments, table_options
+
+
+@click.command(cls=Command)
+@table_options
+@output_options()
+def inspect(form: str | None, output: str | None, **given: Any) -> None:
+    """Work out what the layout in FILE confounds.
+
+    Example: mixlattice inspect npk.csv --factors N P K --blocks block
+    """
+    import designs
+
+    result = designs.inspect(**read_arguments(**given))
+    for warning in result._experiment.warnings:
+        warn(warning)
+    emit(form, output, result.tables, result.to_dict)

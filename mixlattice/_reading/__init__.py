@@ -1,0 +1,45 @@
+"""Reading a table from CSV, TSV or xlsx, as people really keep it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from algebra import MixlatticeError
+from algebra._files import PathLike, read_bytes
+from mixlattice._reading.delimited import read_delimited
+from mixlattice._reading.grid import to_sheet
+
+
+def read_table(
+    path: PathLike,
+    *,
+    columns: Iterable[str] = (),
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Mapping[str, Any]:
+    """The columns of a file, as text, for `designs.analyse` and `designs.inspect`.
+
+    The encoding, the delimiter, the header's row and the decimal mark are worked out. `columns`
+    names some that the header holds, which settles any doubt about where it is. `sheet` picks a
+    workbook's sheet, and `decimal` is "." or ",".
+    """
+    if decimal not in (None, ".", ","):
+        raise MixlatticeError(f'The decimal mark is "." or ",", not {decimal!r}.')
+    wanted = [columns] if isinstance(columns, str) else list(columns)
+    raw = read_bytes(path)
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise MixlatticeError(
+            f"{path} is an old or encrypted Excel file. Save it as xlsx or CSV, with no password."
+        )
+    if raw.startswith(b"PK\x03\x04"):
+        from mixlattice._reading.workbook import read_workbook
+
+        grid = read_workbook(raw, Path(path).name, wanted, sheet)
+    elif sheet is not None:
+        raise MixlatticeError(f"{path} is not a workbook, so it has no sheet {sheet!r}.")
+    else:
+        grid = read_delimited(raw, Path(path).name, wanted, encoding)
+    return to_sheet(grid, wanted, decimal)

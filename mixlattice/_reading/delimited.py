@@ -1,0 +1,111 @@
+"""Delimited text: its encoding and its delimiter."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from algebra import MixlatticeError
+from designs._analysis.columns import as_number
+from mixlattice._reading.grid import SAMPLE, Grid, find_header, named, tidy
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# In order of preference: a comma is the likeliest to stand inside a cell.
+_DELIMITERS = "\t;,| "
+_SAMPLE_CHARACTERS = 1 << 18
+
+
+def read_delimited(raw: bytes, name: str, wanted: Sequence[str], encoding: str | None) -> Grid:
+    text, notes = _decoded(raw, name, encoding)
+    # Old programs end a file with Ctrl-Z.
+    text = text.removesuffix("\x1a")
+    if "\x00" in text:
+        raise MixlatticeError(f"{name} is not text. Save it as CSV, TSV or xlsx.")
+    if told := re.match(r'"?sep=([\t;,|])"?(?=[\r\n])', text):
+        delimiter, text = told[1], text[told.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda d: _score(text[:_SAMPLE_CHARACTERS], d, wanted))
+    grid = Grid(_rows(text, delimiter, name), name, ",." if delimiter == ";" else ".,")
+    grid.notes += notes
+    return grid
+
+
+def _decoded(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
+    chosen = encoding or next((codec for mark, codec in _MARKS if raw.startswith(mark)), None)
+    if chosen is None and 4 * raw[:4096].count(0) > len(raw[:4096]):
+        chosen = "utf-16-be" if raw[:4096:2].count(0) > raw[1:4096:2].count(0) else "utf-16-le"
+    try:
+        return raw.decode(chosen or "utf-8").removeprefix("\ufeff"), []
+    except LookupError:
+        raise MixlatticeError(
+            f"There is no text encoding {encoding!r}. Try utf-8, utf-16 or cp1252."
+        ) from None
+    except ValueError:
+        if chosen is not None:
+            raise MixlatticeError(
+                f"{name} is not valid {chosen}. Name its encoding (--encoding), or save it as UTF-8."
+            ) from None
+    # Bytes that this code page lacks are kept apart, so that no two labels become one.
+    note = (
+        f"{name} is not UTF-8, and was read as Windows-1252. If labels look wrong, name its "
+        "encoding (--encoding)."
+    )
+    return raw.decode("cp1252", "backslashreplace"), [note]
+
+
+def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+    lines = io.StringIO(text, newline="")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _rows(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
+    rows, number = _reader(text, delimiter), 0
+    quoted = '"' in text
+    try:
+        for number, row in enumerate(rows, 1):
+            if quoted and _swallows(row, delimiter):
+                raise MixlatticeError(
+                    f"Row {number} of {name} opens a quotation mark that takes in the rows below "
+                    "it. Close or remove the mark."
+                )
+            yield row
+    except csv.Error as error:
+        raise MixlatticeError(
+            f"Cannot read row {number + 1} of {name}: {error}. Is a quotation mark left open?"
+        ) from None
+
+
+def _swallows(row: list[str], delimiter: str) -> bool:
+    """Whether a cell has a later line that looks like a whole row."""
+    joined = "".join(row)
+    if "\n" not in joined and "\r" not in joined:
+        return False
+    lines = (line for cell in row for line in cell.splitlines()[1:])
+    return any(
+        line.count(delimiter) >= max(len(row) - 1, 1)
+        and any(as_number(piece.strip()) is not None for piece in line.split(delimiter))
+        for line in lines
+    )
+
+
+def _score(text: str, delimiter: str, wanted: Sequence[str]) -> tuple[int, bool, bool]:
+    """Does it give the wanted names, split most rows, and leave a header of words?"""
+    try:
+        rows = [list(map(tidy, row)) for row in islice(_reader(text, delimiter), SAMPLE)]
+    except csv.Error:
+        return -1, False, False
+    if not (rows := [row for row in rows if any(row)]):
+        return -1, False, False
+    at = find_header(rows, wanted)
+    header, body = rows[at], rows[at:]
+    splits = len(header) > 1 and 2 * sum(len(row) > 1 for row in body) > len(body)
+    words = splits and all(as_number(cell) is None for cell in header)
+    return named(header, wanted), splits, words

@@ -1,0 +1,64 @@
+"""What `analyse` and `inspect` share on the command line."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import click
+
+from mixlattice._options import modulus_option, read_moduli, split_option
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def table_options(command: F) -> F:
+    """FILE and how to read it, as the keyword arguments of `read_arguments`."""
+    options = [
+        click.argument("file"),
+        click.option(
+            "--factors",
+            multiple=True,
+            metavar="COL...",
+            help="Treatment columns. dose=[low,mid,high], A=3 or A=Z4 also declares the levels. "
+            "Default: read the file as a field book.",
+        ),
+        click.option("--blocks", metavar="FORMULA", help="block, rep/block, rep/(row+col); or 1."),
+        click.option("--order", type=int, metavar="K", help="Keep terms of up to K factors."),
+        split_option,
+        modulus_option,
+        click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+        click.option("--encoding", metavar="NAME", help="Such as cp1250. Default: detect it."),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def read_arguments(
+    file: str,
+    factors: Sequence[str],
+    blocks: str | None,
+    order: int | None,
+    split: bool,
+    moduli: Sequence[str],
+    sheet: str | None,
+    encoding: str | None,
+    response: str | None = None,
+    decimal: str | None = None,
+) -> dict[str, Any]:
+    """The arguments of `designs.analyse` or `designs.inspect`, but for the response."""
+
+    from designs._analysis.experiment import read_experiment
+    from mixlattice._reading import read_table
+
+    typed = [*factors, blocks or ""]
+    words = [word.strip() for text in typed for word in re.split(r"[,;+*/:()`]|=.*", text)]
+    columns = [name for name in (response, *typed, *words) if name and name != "1"]
+    data = read_table(file, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal)
+    arguments = {"data": data, "factors": factors or None, "blocks": blocks, "order": order}
+    if not moduli:
+        return {**arguments, "split": split}
+    found = read_experiment(data, response, factors or None, blocks).factorial.factors
+    return {**arguments, "split": split, "moduli": read_moduli(moduli, [f.size for f in found])}
