@@ -12,6 +12,7 @@ from typing import Literal
 from algebra import Field
 from algebra._lazy import size_of
 from designs._lattices.frames import Frame, all_frames, frame_count
+from designs._lattices.matching import matched
 from designs._lattices.points import point_numbers
 from designs._lattices.shape import Shape
 from geometry import theta
@@ -32,10 +33,12 @@ def fewest(
 ) -> tuple[Outcome, Chosen | None]:
     """Whether the bound can be met, and the smallest balanced choice found below the cycles'.
 
-    Replicates come first from the cycles, which is quick. Only a failure among all frames proves
-    anything impossible.
+    Matchings come first, then a cover by the cycles' replicates, then one by all frames. Only a
+    failure of the last proves anything impossible.
     """
     deadline = monotonic() + seconds
+    if not joint and (chosen := matched(fields, shape, deadline)):
+        return "found", chosen
     bound, built = shape.lower_bound(joint), prod(map(size_of, cycles))
     each = sum(
         prod(theta(r[i], s) + 1 for r, s in zip(shape.ranks, shape.orders, strict=True))
