@@ -4,12 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from mixlattice._export import to_gap, to_graphml
     from mixlattice._reading import read_table
+    from mixlattice._storage import load, save
 
-__all__ = ["read_table"]
+__all__ = ["load", "read_table", "save", "to_gap", "to_graphml"]
 
 # Names load on first use, so that `mixlattice --help` does not wait for NumPy.
-_HOMES = {"read_table": "mixlattice._reading"}
+_HOMES = {
+    "load": "mixlattice._storage",
+    "read_table": "mixlattice._reading",
+    "save": "mixlattice._storage",
+    "to_gap": "mixlattice._export",
+    "to_graphml": "mixlattice._export",
+}
 
 
 def __getattr__(name: str) -> Any:

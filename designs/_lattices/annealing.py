@@ -12,7 +12,7 @@ import numpy as np
 from algebra import Field
 from algebra._numbers import Ints, split_index
 from algebra._span import Span
-from designs._lattices.frames import Frame, frame_from
+from designs._lattices.frames import Frame, frame_count, frame_from
 from designs._lattices.points import vector_codes
 from designs._lattices.shape import Shape
 
@@ -58,6 +58,8 @@ class Annealer:
         variance = least = float(self._values[self._counts].sum())
         best = [list(bases) for bases in self._bases]
         moves = min(_MOVES, max(20 * R * len(movable), _STEPS // max(self._counts.shape) // 20))
+        # A small space is soon seen whole.
+        moves = min(moves, 10 * R * sum(frame_count(shape, j) for j in range(len(self._fields))))
         for move in range(moves if movable else 0):
             if least < target * (1 + 1e-12) or monotonic() > deadline:
                 break

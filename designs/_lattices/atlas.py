@@ -16,6 +16,15 @@ from designs._lattices.lattice import Lattice
 _TREATMENTS = 10**7
 
 
+def row_counts(treatments: int) -> list[int]:
+    """The numbers of rows, up to the square root, with which every prime divides both sides."""
+    radical = prod(p for p, _ in factorise(treatments))
+    if treatments == 1 or treatments % radical**2:
+        return []
+    rest = treatments // radical**2
+    return [radical * d for d in divisors(rest) if d * d <= rest]
+
+
 class Atlas(Lazy[Lattice], Tabular):
     """The balanced lattices with rows ≤ columns in which each prime of v divides both.
 
@@ -31,13 +40,7 @@ class Atlas(Lazy[Lattice], Tabular):
         # Each prime divides v twice, and such a number is a square times a cube.
         cubes = (b**3 for b in range(1, round(most ** (1 / 3)) + 2))
         sizes = {a * a * cube for cube in cubes for a in range(1, isqrt(most // cube) + 1)} - {1}
-        self._shapes = [
-            (rows, v // rows)
-            for v in sorted(sizes)
-            for radical in [prod(p for p, _ in factorise(v))]
-            for rows in divisors(v)
-            if rows * rows <= v and rows % radical == 0 and v // rows % radical == 0
-        ]
+        self._shapes = [(rows, v // rows) for v in sorted(sizes) for rows in row_counts(v)]
 
     @property
     def size(self) -> int:
