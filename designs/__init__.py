@@ -13,21 +13,27 @@ from designs._lattices.build import mixed_lattice
 from designs._lattices.lattice import Lattice
 from designs._layout import Layout
 from designs._plan import Plan
+from designs._search._best import BestPlan, best_plan
+from designs._search._isomorphism import Isomorphism, isomorphism
 
 __all__ = [
     "Analysis",
     "Array",
     "Atlas",
+    "BestPlan",
     "Design",
     "Effect",
     "Factor",
     "Factorial",
     "Inspection",
+    "Isomorphism",
     "Lattice",
     "Layout",
     "Plan",
     "analyse",
+    "best_plan",
     "cyclotomic_array",
     "inspect",
+    "isomorphism",
     "mixed_lattice",
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import islice
+from math import prod
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,24 +17,44 @@ from algebra._span import Span, points_of
 from algebra._table import Tabular
 from designs._components import Component
 from designs._plan import Plan
+from designs._search._classes import JSON_ROWS, PATTERN, TABLE_ROWS, Classes, classes_in, described
+from designs._search._counting import by_formula
+from designs._search._frame import Frame
 from geometry._subspaces import Subspaces
 
 if TYPE_CHECKING:
     from designs._factorial import Factorial
 
-_TABLE_ROWS = 200
-_JSON_ROWS = 10_000
+_SIFTED = 2**28
+_SIFTED_TO_COUNT = 2**22
+_JOINS = 10**5
+_INSTEAD = "Count the plans, or list their classes."
 
 
 class Plans(Lazy[Plan], Tabular):
     """The plans of a factorial in a number of blocks: one flat in each field, chosen freely.
 
     A mixed effect names every factor of its parts, so the resolution filters each field alone.
+
+    >>> from designs import Factorial
+    >>> plans = Factorial("2^4 x 3^3").plans(12, resolution=2)
+    >>> plans.size, plans.classes().size
+    (130, 6)
     """
 
     def __init__(self, factorial: Factorial, blocks: int, resolution: int) -> None:
         self._factorial, self._blocks = factorial, blocks
         self._resolution = whole(resolution, "The resolution")
+
+    @cached_property
+    def size(self) -> int:
+        """The number of plans, which needs no list of them."""
+        frames = (Frame(self._factorial, (j,)) for j in range(len(self._factorial._components)))
+        return prod(_count(f, f.share(self._blocks)[0], self._resolution) for f in frames)
+
+    def classes(self) -> Classes:
+        """One plan of each isomorphism class, with its automorphism count."""
+        return Classes(self._factorial, self._blocks, self._resolution)
 
     @cached_property
     def _plans(self) -> Lazy[Plan]:
@@ -46,22 +67,21 @@ class Plans(Lazy[Plan], Tabular):
             choices, lambda spans: Plan(factorial, factorial._nothing, tuple(spans))
         )
 
-    @property
-    def size(self) -> int:
-        return self._plans.size
-
     def _member(self, position: int) -> Plan:
         return self._plans[position]
 
     def tables(self) -> list[Table]:
-        rows = [
-            [i, " ".join(map(str, plan.generators)), " ".join(map(str, plan.confounded_df))]
-            for i, plan in enumerate(islice(self, _TABLE_ROWS), 1)
+        rows = [[i, *described(plan)] for i, plan in enumerate(islice(self, TABLE_ROWS), 1)]
+        notes = [f"The first {TABLE_ROWS} are listed."] * (self.size > TABLE_ROWS)
+        title = (
+            f"{self._factorial} in {self._blocks} blocks"
+            + f", resolution {self._resolution} or more" * (self._resolution > 1)
+            + f": {_limits.spell(self.size)} plan"
+            + "s" * (self.size != 1)
+        )
+        return [
+            Table(["plan", "generators", PATTERN], rows, title, notes + self._factorial._notes())
         ]
-        notes = [f"The first {_TABLE_ROWS} are listed."] * (self.size > _TABLE_ROWS)
-        title = f"{self._factorial} has {_limits.spell(self.size)} plans in {self._blocks} blocks"
-        columns = ["plan", "generators", "df lost in terms of 1, 2, 3… factors"]
-        return [Table(columns, rows, title, notes + self._factorial._notes())]
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -69,10 +89,22 @@ class Plans(Lazy[Plan], Tabular):
             "blocks": self._blocks,
             "count": self.size,
             "plans": [
-                {"generators": list(map(str, p.generators))} for p in islice(self, _JSON_ROWS)
+                {"generators": list(map(str, p.generators))} for p in islice(self, JSON_ROWS)
             ],
-            "lists_complete": self.size <= _JSON_ROWS,
+            "lists_complete": self.size <= JSON_ROWS,
         }
+
+
+def _count(frame: Frame, order: int, resolution: int) -> int:
+    """By formula, or by listing if that is short, or else as the total size of the classes."""
+    known = by_formula(frame, order, resolution)
+    if known is not None:
+        return known
+    (component,) = frame.components
+    listed = (by_formula(frame, order, 1) or 0) * order * component.width
+    if frame.over_fields and listed <= _SIFTED_TO_COUNT:
+        return len(spans_of(component, multiplicity(order, component.step), resolution))
+    return sum(frame.relabellings // fixed for _, fixed in classes_in(frame, order, resolution))
 
 
 def spans_of(component: Component, rank: int, resolution: int) -> Sequence[Span]:
@@ -90,6 +122,8 @@ def spans_of(component: Component, rank: int, resolution: int) -> Sequence[Span]
     spans = Subspaces(field, component.width, rank)
     if resolution == 1 or rank == 0:
         return spans
+    work = spans.size * field.order**rank * component.width // (field.order - 1)
+    _limits.require(work, _SIFTED, "exponents to sift for a list of plans", _INSTEAD)
     bases = spans.to_numpy()
     step = max(1, 2**22 // (field.order**rank * component.width))
     pieces = [
@@ -104,7 +138,7 @@ def _subgroups(component: Component, steps: int) -> list[Span]:
     layer = {component.nothing}
     points = component.everything.points().tolist()
     for step in range(1, steps + 1):
-        _limits.require(len(layer) * len(points), _limits.LISTED, "subgroups to try")
+        _limits.require(len(layer) * len(points), _JOINS, "subgroups to try", _INSTEAD)
         joins = (span.join([point]) for span in layer for point in points)
         layer = {span for span in joins if span.order == component.prime**step}
     return sorted(layer, key=lambda span: span.rows)

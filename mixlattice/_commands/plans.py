@@ -12,32 +12,53 @@ from mixlattice._output import emit
 
 @click.command(cls=Command)
 @click.argument("factorial", nargs=-1, required=True)
-@click.option("--blocks", type=int, required=True, help="The number of blocks.")
+@click.option("--blocks", type=int, help="The number of blocks.")
 @click.option("--resolution", default=1, help="Confound no term of fewer factors than this.")
+@click.option("--classes", is_flag=True, help="One plan of each isomorphism class.")
 @click.option("--count", is_flag=True, help="Only count them.")
+@click.option(
+    "--compare",
+    nargs=2,
+    metavar='"EFFECTS" "EFFECTS"',
+    help="Test the plans with these generators for isomorphism.",
+)
 @split_option
 @modulus_option
 @output_options()
 def plans(
     factorial: tuple[str, ...],
-    blocks: int,
+    blocks: int | None,
     resolution: int,
+    classes: bool,
     count: bool,
+    compare: tuple[str, str] | None,
     split: bool,
     moduli: tuple[str, ...],
     form: str | None,
     output: str | None,
 ) -> None:
-    """List or count the plans with a given number of blocks.
+    """List, count or classify the plans with a given number of blocks, or compare two.
 
     Example: mixlattice plans "2^4 x 3^3" --blocks 12 --resolution 2 --count
     """
-    from algebra import Table
+    from algebra import MixlatticeError, Table
+    from designs import isomorphism
 
-    found = read_factorial(factorial, moduli, split).plans(blocks, resolution)
+    known = read_factorial(factorial, moduli, split)
+    if compare:
+        if blocks is not None or classes or count or resolution != 1:
+            raise MixlatticeError("--compare takes two lists of generators, and no other request.")
+        verdict = isomorphism(*map(known.confound, compare))
+        emit(form, output, verdict.tables, verdict.to_dict)
+        return
+    if blocks is None:
+        raise MixlatticeError("Give the number of --blocks, or two plans to --compare.")
+    found = known.plans(blocks, resolution)
+    notes = found._factorial._notes()
+    found = found.classes() if classes else found
     if count:
-        emit(
-            form, output, lambda: [Table(["count"], [[found.size]])], lambda: {"count": found.size}
-        )
+        table = Table(["count"], [[found.size]], notes=notes)
+        summary = {**found._factorial._summary(), "blocks": blocks, "count": found.size}
+        emit(form, output, lambda: [table], lambda: summary)
     else:
         emit(form, output, found.tables, found.to_dict)

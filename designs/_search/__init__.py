@@ -1,0 +1,1 @@
+"""Searching for the best plan, and sorting plans into isomorphism classes."""

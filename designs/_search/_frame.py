@@ -1,0 +1,168 @@
+"""Some components of a factorial, with the factors that they involve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import factorial as permutations
+from math import prod
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from algebra import Field
+from algebra._numbers import Ints, multiplicity
+from algebra._scalars import Scalars
+from algebra._span import Span
+from designs._components import Component
+from designs._effect import Spans
+from designs._weights import _enumerator, _linked
+
+if TYPE_CHECKING:
+    from designs._factorial import Factorial
+
+Kind = tuple[tuple[int, ...], ...]
+"""A factor's shape: for each component, the sizes of its axes there."""
+Chain = tuple[Spans, ...]
+"""Nested stages of confounding, the largest first: subblocks, blocks, fraction."""
+Pattern = tuple[int, ...]
+Support = frozenset[int]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Factors keep the factorial's numbers; spans cover only the frame's components."""
+
+    factorial: Factorial
+    members: tuple[int, ...]
+
+    @cached_property
+    def components(self) -> tuple[Component, ...]:
+        return tuple(self.factorial._components[j] for j in self.members)
+
+    @cached_property
+    def scalars(self) -> tuple[Scalars, ...]:
+        return tuple(c.scalars for c in self.components)
+
+    @cached_property
+    def columns(self) -> dict[int, list[list[int]]]:
+        """For each factor and component, the positions of its axes."""
+        found: dict[int, list[list[int]]] = {}
+        for j, component in enumerate(self.components):
+            for i, axis in enumerate(component.axes):
+                found.setdefault(axis.factor, [[] for _ in self.members])[j].append(i)
+        return dict(sorted(found.items()))
+
+    @cached_property
+    def kinds(self) -> dict[int, Kind]:
+        return {
+            factor: tuple(
+                tuple(c.axes[i].size for i in own)
+                for c, own in zip(self.components, columns, strict=True)
+            )
+            for factor, columns in self.columns.items()
+        }
+
+    @cached_property
+    def size(self) -> int:
+        return prod(c.order for c in self.components)
+
+    @property
+    def over_fields(self) -> bool:
+        return all(isinstance(scalars, Field) for scalars in self.scalars)
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether every factor is one coordinate over one field."""
+        return self.over_fields and set(self.kinds.values()) == {((self.scalars[0].order,),)}
+
+    @property
+    def nothing(self) -> Spans:
+        return tuple(c.nothing for c in self.components)
+
+    @property
+    def everything(self) -> Spans:
+        return tuple(c.everything for c in self.components)
+
+    @cached_property
+    def relabellings(self) -> int:
+        """The order of the group under which plans are isomorphic."""
+        kinds = list(self.kinds.values())
+        total = prod(permutations(kinds.count(kind)) for kind in set(kinds))
+        for j, c in enumerate(self.components):
+            total *= multiplicity(c.step, c.prime)
+            for sizes in (kind[j] for kind in kinds if kind[j]):
+                total *= module_automorphisms(sizes, c.step)
+        return total
+
+    def share(self, count: int) -> tuple[int, ...]:
+        """The part of a number of classes that falls to each component."""
+        return tuple(c.prime ** multiplicity(count, c.prime) for c in self.components)
+
+    def pattern(self, spans: Spans) -> Pattern:
+        """Degrees of freedom in the spans, for terms of 1, 2, 3… factors."""
+        chosen = assembled(self.factorial, [(self, spans)])
+        return tuple(_enumerator(self.factorial, chosen, set(self.members))[1:])
+
+
+def frames_of(factorial: Factorial) -> list[Frame]:
+    """The finest frames that share no factor."""
+    groups = sorted(tuple(sorted(group)) for group in _linked(factorial))
+    return [Frame(factorial, group) for group in groups]
+
+
+def whole_frame(factorial: Factorial) -> Frame:
+    return Frame(factorial, tuple(range(len(factorial._components))))
+
+
+def assembled(factorial: Factorial, pieces: Iterable[tuple[Frame, Spans]]) -> Spans:
+    spans = list(factorial._nothing)
+    for frame, own in pieces:
+        for j, span in zip(frame.members, own, strict=True):
+            spans[j] = span
+    return tuple(spans)
+
+
+def levels(kind: Kind) -> int:
+    return prod(map(prod, kind))
+
+
+def order_of(spans: Spans) -> int:
+    return prod(span.order for span in spans)
+
+
+def grid(sizes: Sequence[int]) -> Ints:
+    """Every vector below `sizes`, the first coordinate varying fastest."""
+    places = np.cumprod([1, *sizes])
+    return np.asarray(np.arange(places[-1])[:, None] // places[:-1] % np.array(sizes, np.int64))
+
+
+def module_automorphisms(sizes: Sequence[int], step: int) -> int:
+    """|GL(m, q)| for m axes over GF(q), or the units of one cyclic axis."""
+    order = prod(sizes)
+    return prod(order - order // step**i for i in range(1, len(sizes) + 1))
+
+
+def runs_of(component: Component, span: Span) -> Span:
+    """The runs on which a span vanishes, with small axes scaled up as its exponents are."""
+    dual = span.dual()
+    if set(component.scales) == {1}:
+        return dual
+    rows = dual.matrix * component.scales % span.scalars.order
+    return Span.of(span.scalars, span.width, rows.tolist())
+
+
+def between(component: Component, lower: Span, upper: Span, order: int) -> Span:
+    """Some span of the given order that lies between two others."""
+    if upper.order == order:
+        return upper
+    scalars = component.scalars
+    if isinstance(scalars, Field):
+        spare = Span.of(scalars, lower.width, map(lower.reduce, upper.rows)).rows
+        return lower.join(spare[: multiplicity(order // lower.order, scalars.order)])
+    for row in upper.rows:
+        for power in reversed(range(multiplicity(scalars.order, component.prime))):
+            if lower.order < order:
+                lower = lower.join([scalars._scaled(component.prime**power, row)])
+    return lower

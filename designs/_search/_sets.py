@@ -1,0 +1,46 @@
+"""Plans that use most points of a projective space, found from the few that they leave out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from algebra._numbers import Ints
+from designs._search._bounds import RunBounds
+from designs._search._extension import exhaust
+from designs._search._space import Choice, Space
+
+_FEW = 16
+
+
+def balanced_choices(space: Space) -> Iterator[Choice | None] | None:
+    """Every class that uses all points equally often, to within one, if this way is the shorter.
+
+    The factors must be alike and unsplit. Only such plans have the fewest words of length two.
+    """
+    points = space.options(0).size - 1
+    rounds, extra = divmod(len(space.factors), points)
+    missing = points - extra
+    if space.words or not (rounds or missing < min(extra, max(_FEW, points // 3))):
+        return None
+
+    def choices() -> Iterator[Choice | None]:
+        size = min(extra, missing)
+        if size == 0:
+            yield tuple(range(points)) * rounds
+            return
+        for chosen in exhaust(_Distinct(space, [()], 0, 2), size):
+            if chosen is not None and size < extra:
+                chosen = tuple(sorted(set(range(points)) - set(chosen)))
+            yield None if chosen is None else tuple(range(points)) * rounds + chosen
+
+    return choices()
+
+
+class _Distinct(RunBounds):
+    """Admits any point not yet used."""
+
+    def admissible(self, state: list[Ints], chosen: Choice) -> Ints:
+        picks = np.setdiff1d(np.arange(self.space.options(0).size - 1), chosen)
+        return self._last_among(chosen, picks, np.ones((len(picks), len(chosen)), bool))
