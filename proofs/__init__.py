@@ -1,0 +1,31 @@
+"""Claims checked by computer: those of five papers, and your own."""
+
+from proofs._claim import Claim, claim
+from proofs._families import arrays, factorials, lattices, plans, prime_tuples, rings
+from proofs._family import Family
+from proofs._judge import assume, expect
+from proofs._loading import claims
+from proofs._recheck import recheck
+from proofs._report import Report
+from proofs._verdict import Counterexample, Verdict
+from proofs._verify import verify
+
+__all__ = [
+    "Claim",
+    "Counterexample",
+    "Family",
+    "Report",
+    "Verdict",
+    "arrays",
+    "assume",
+    "claim",
+    "claims",
+    "expect",
+    "factorials",
+    "lattices",
+    "plans",
+    "prime_tuples",
+    "recheck",
+    "rings",
+    "verify",
+]

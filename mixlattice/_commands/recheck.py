@@ -1,0 +1,34 @@
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import click
+
+from mixlattice._options import output_options
+from mixlattice._output import emit
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE.json...")
+@click.option("--claims", multiple=True, metavar="FILE.py", help="Where your own claims are.")
+@click.option("--timeout", type=float, metavar="SECONDS", help="The time allowed for one case.")
+@output_options()
+def recheck(
+    files: tuple[str, ...],
+    claims: tuple[str, ...],
+    timeout: float | None,
+    form: str | None,
+    output: str | None,
+) -> None:
+    """Recheck saved counterexamples and certificates, or a folder of them.
+
+    Example: mixlattice recheck saved --claims conjecture.py
+    """
+    import proofs
+
+    with redirect_stdout(sys.stderr):
+        found = proofs.recheck(*files, claims=[Path(file) for file in claims], timeout=timeout)
+    emit(form, output, found.tables, found.to_dict)
+    if not found:
+        sys.stdout.flush()
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,50 @@
+"""A progress bar on standard error."""
+
+import shutil
+import sys
+from collections.abc import Sequence
+from time import monotonic
+
+from algebra._escape import printable
+from proofs._sweep import Sweep
+
+_WIDTH = 20
+
+
+class Bar:
+    """Unless told, it shows only in a terminal or a notebook."""
+
+    def __init__(self, sweeps: Sequence[Sweep], shown: bool | None) -> None:
+        watched = (sys.stderr is not None and sys.stderr.isatty()) or "ipykernel" in sys.modules
+        self._sweeps, self._shown = sweeps, watched if shown is None else shown
+        self._started = monotonic()
+        self._due = self._started + (0 if shown else 0.5)
+        self._length = 0
+
+    def update(self) -> None:
+        if not self._shown or monotonic() < self._due:
+            return
+        self._due = monotonic() + 0.2
+        open_ = [sweep for sweep in self._sweeps if sweep.verdict is None]
+        if not open_:
+            return
+        current, decided = open_[0], len(self._sweeps) - len(open_)
+        done, size = current.progress.done, current.range.size
+        filled = int(_WIDTH * (decided + current.share) / len(self._sweeps))
+        minutes, seconds = divmod(int(monotonic() - self._started), 60)
+        total = f" of {size:,}" if size and not current.claim._sampled else ""
+        self._write(
+            f"[{'#' * filled:-<{_WIDTH}}] {minutes}:{seconds:02} claim {decided + 1} of "
+            f"{len(self._sweeps)}, {done:,}{total} cases: {current.claim.id}"
+        )
+
+    def close(self) -> None:
+        if self._length:
+            self._write("")
+            sys.stderr.write("\r")
+
+    def _write(self, line: str) -> None:
+        line = printable(line)[: shutil.get_terminal_size().columns - 1]
+        sys.stderr.write("\r" + line.ljust(self._length))
+        sys.stderr.flush()
+        self._length = len(line)

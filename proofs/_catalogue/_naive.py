@@ -1,0 +1,149 @@
+"""Slow, plain mathematics for checkers. It takes nothing from the toolkit but a field's modulus."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import product
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from algebra import Field
+from algebra._numbers import Ints
+from algebra._polynomials import read_polynomial
+from designs import Design, Factorial
+from proofs._judge import expect
+
+
+class Arithmetic:
+    """Polynomials over Z/p modulo a monic one, on the same integer codes as a `Field`."""
+
+    def __init__(self, field: Field) -> None:
+        self.order, self.p, self.n = field.order, field.characteristic, field.degree
+        terms = read_polynomial(field.modulus)
+        self._tail = [terms.get(d, 0) for d in range(self.n)]
+
+    def add(self, a: Any, b: Any) -> Ints:
+        return self._code([x + y for x, y in zip(self._digits(a), self._digits(b), strict=True)])
+
+    def multiply(self, a: Any, b: Any) -> Ints:
+        """Long multiplication, then long division."""
+        wide: list[Any] = [0] * (2 * self.n - 1)
+        for (i, x), (j, y) in product(enumerate(self._digits(a)), enumerate(self._digits(b))):
+            wide[i + j] = wide[i + j] + x * y
+        while len(wide) > self.n:
+            top = wide.pop() % self.p
+            for d, coefficient in enumerate(self._tail, len(wide) - self.n):
+                wide[d] = wide[d] - top * coefficient
+        return self._code(wide)
+
+    def dot(self, left: Any, right: Any) -> Ints:
+        """The scalar product of each row of `left` with each row of `right`."""
+        left, right = np.asarray(left, np.int64), np.asarray(right, np.int64)
+        total = np.zeros((len(left), len(right)), np.int64)
+        for a, b in zip(left.T, right.T, strict=True):
+            total = self.add(total, self.multiply(a[:, None], b))
+        return total
+
+    def vectors(self, width: int) -> Ints:
+        return grid([self.order] * width)
+
+    def points(self, width: int) -> Ints:
+        """The vectors whose first nonzero entry is 1."""
+        vectors = self.vectors(width)
+        return np.asarray(vectors[vectors[np.arange(len(vectors)), (vectors > 0).argmax(1)] == 1])
+
+    def _digits(self, codes: Any) -> list[Ints]:
+        codes = np.asarray(codes, np.int64)
+        return [codes] if self.n == 1 else [codes // self.p**i % self.p for i in range(self.n)]
+
+    def _code(self, digits: Sequence[Any]) -> Ints:
+        return np.asarray(sum(d % self.p * self.p**i for i, d in enumerate(digits)))
+
+
+def grid(sizes: Sequence[int]) -> Ints:
+    """Every tuple of levels, in lexicographic order."""
+    return np.indices(sizes).reshape(len(sizes), -1).T
+
+
+class Effects:
+    """The effects of a factorial without pseudofactors, and their levels at each run.
+
+    An effect is a tuple of indices, one for each field: 0 for zero, or else 1 + that of a point.
+    """
+
+    def __init__(self, factorial: Factorial) -> None:
+        self.factorial = factorial
+        self.sizes = [factor.size for factor in factorial.factors]
+        self.fields = [Arithmetic(field) for field in factorial.ring.fields]
+        self.columns = [np.flatnonzero(np.equal(self.sizes, f.order)) for f in self.fields]
+        runs = grid(self.sizes)
+        self.parts, self.levels = [], []
+        for field, columns in zip(self.fields, self.columns, strict=True):
+            parts, levels = _levels(
+                field.order, len(columns), factorial.ring.fields[len(self.parts)]
+            )
+            self.parts.append(parts)
+            self.levels.append(
+                levels[np.ravel_multi_index(runs.T[columns], [field.order] * len(columns))]
+            )
+        self.shape = tuple(map(len, self.parts))
+
+    def __iter__(self) -> Iterator[tuple[int, ...]]:
+        return (effect for effect in np.ndindex(self.shape) if any(effect))
+
+    def name(self, effect: Sequence[int]) -> str:
+        exponents = np.zeros(len(self.sizes), int)
+        for columns, parts, i in zip(self.columns, self.parts, effect, strict=True):
+            exponents[columns] = parts[i]
+        pairs = zip(self.factorial.factors, exponents, strict=True)
+        return "".join(f.name + f"^{e}" * int(e > 1) for f, e in pairs if e)
+
+    def support(self, effect: Sequence[int]) -> tuple[int, ...]:
+        return tuple(field.order for field, i in zip(self.fields, effect, strict=True) if i)
+
+    def constant(self, classes: Ints, levels: Ints) -> Ints:
+        """Whether each effect keeps one level within every class of these plots."""
+        order = np.argsort(classes, kind="stable")
+        runs = np.ravel_multi_index(tuple(levels[order].T), self.sizes)
+        together = np.diff(classes[order]) == 0
+        one, next_ = runs[:-1][together], runs[1:][together]
+        # A level in the ring is constant when its part in every field is.
+        found = np.ones((), bool)
+        for table in self.levels:
+            found = np.multiply.outer(found, (table[one] == table[next_]).all(axis=0))
+        return found
+
+
+@lru_cache(maxsize=64)
+def _levels(order: int, width: int, field: Field) -> tuple[Ints, Ints]:
+    naive = Arithmetic(field)
+    parts = np.vstack([np.zeros((1, width), int), naive.points(width)])
+    return parts, naive.dot(naive.vectors(width), parts).astype(np.min_scalar_type(order))
+
+
+def replicates(design: Design) -> Iterator[tuple[Ints, Ints]]:
+    """Each replicate of the layout, as its classes in each restriction and its levels."""
+    rows = design.to_numpy()
+    width, shape = len(design.factorial.factors), design.restrictions
+    several = design.layout().columns[0] == "replicate"
+    numbers = rows[:, 0] if several else np.zeros(len(rows), int)
+    order = np.argsort(numbers, kind="stable")
+    for plots in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1):
+        yield rows[plots, several : several + len(shape)], rows[plots, -width:]
+
+
+def confounding_counts(design: Design, effects: Effects) -> tuple[int, Ints]:
+    """The number of replicates, and for each restriction how many confound each effect."""
+    counts = np.zeros((len(design.restrictions), *effects.shape), np.int64)
+    cells, total = prod(design.restrictions), 0
+    for total, (classes, levels) in enumerate(replicates(design), 1):
+        for codes, sizes, each, of in [
+            (levels, effects.sizes, 1, "plots of a treatment"),
+            (classes, design.restrictions, len(levels) // cells, "plots of a cell"),
+        ]:
+            tally = np.bincount(np.ravel_multi_index(tuple(codes.T), sizes), minlength=prod(sizes))
+            expect(tally, each, replicate=total - 1, of=of)
+        for i, column in enumerate(classes.T):
+            counts[i] += effects.constant(column, levels)
+    return total, counts

@@ -1,0 +1,125 @@
+"""Running jobs on a Dask cluster. Each of its threads supervises one worker of ours."""
+
+from __future__ import annotations
+
+import atexit
+import logging
+import threading
+from collections.abc import Sequence
+from queue import Empty, SimpleQueue
+from time import monotonic
+from typing import Any
+from uuid import uuid4
+
+from algebra import MixlatticeError
+from proofs._claim import Claim
+from proofs._fingerprint import toolkit_digest
+from proofs._jobs import Outcome
+from proofs._pool import TICK, Pool, Ticket
+from proofs._worker import Worker
+
+_CONNECT_SECONDS = 10
+_EMPTY_SECONDS = 600
+_LOSSES = 5
+_thread = threading.local()
+
+
+class ClusterPool(Pool):
+    chunk_seconds = 0.5
+
+    def __init__(self, claims: Sequence[Claim], address: str) -> None:
+        super().__init__(claims)
+        try:
+            from distributed import Client
+        except ImportError:
+            raise MixlatticeError(
+                'A scheduler needs Dask. Install it with: pip install "mixlattice[cluster]"'
+            ) from None
+        self._address, self._run = address, uuid4().hex
+        try:
+            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise MixlatticeError(
+                f"No Dask scheduler answers at {address}: {error}. Start one with `dask "
+                "scheduler`, and give the address that it prints."
+            ) from None
+        self._flying: dict[Any, tuple[Ticket, int]] = {}
+        self._done: SimpleQueue[Any] = SimpleQueue()
+        self._threads, self._counted, self._staffed = 0, -1.0, monotonic()
+
+    @property
+    def free(self) -> bool:
+        # A second job for each thread hides the network's delay.
+        return len(self._flying) < 2 * max(self._threads, 1) and not self._finished
+
+    def submit(self, ticket: Ticket, losses: int = 0) -> None:
+        if packed := self._pack(ticket, forked=False):
+            arguments = (f"{self._run}-{ticket.index}", *packed, ticket.timeout, toolkit_digest())
+            future = self._ask(self._client.submit, _supervise, *arguments, pure=False)
+            self._flying[future] = ticket, losses
+            future.add_done_callback(self._done.put)
+
+    def collect(self) -> list[Ticket]:
+        if monotonic() > self._counted + 1:
+            self._count_threads()
+        try:
+            future = self._done.get(timeout=TICK)
+        except Empty:
+            return super().collect()
+        if future in self._flying:
+            ticket, losses = self._flying.pop(future)
+            try:
+                self._finish(ticket, future.result(timeout=_CONNECT_SECONDS))
+            except MixlatticeError:
+                raise
+            except Exception as error:
+                # Dask replaces a lost worker's jobs itself, and gives up after a few losses.
+                if losses == _LOSSES:
+                    raise self._lost(repr(error)) from None
+                self.submit(ticket, losses + 1)
+        return super().collect()
+
+    def cancel(self, index: int) -> None:
+        for future in [f for f, (ticket, _) in self._flying.items() if ticket.index == index]:
+            del self._flying[future]
+            future.release()
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _count_threads(self) -> None:
+        had, self._counted = self._threads, monotonic()
+        self._threads = sum(self._ask(self._client.nthreads).values())
+        if self._threads or had:
+            self._staffed = monotonic()
+        elif monotonic() > self._staffed + _EMPTY_SECONDS:
+            raise self._lost(f"it has had no worker for {_EMPTY_SECONDS} s")
+        elif self._counted - self._staffed < 1.5:
+            logging.getLogger("proofs").warning("Waiting for a worker to join %s.", self._address)
+
+    def _ask(self, request: Any, *arguments: Any, **keywords: Any) -> Any:
+        try:
+            return request(*arguments, **keywords)
+        except Exception:
+            raise self._lost("its scheduler no longer answers") from None
+
+    def _lost(self, cause: str) -> MixlatticeError:
+        return MixlatticeError(
+            f"The cluster at {self._address} failed: {cause}. A saved sweep resumes where it stopped."
+        )
+
+
+def _supervise(token: str, claim: bytes, job: bytes, timeout: float, toolkit: str) -> Outcome:
+    if toolkit != toolkit_digest():
+        raise MixlatticeError(
+            "A worker of the cluster has another version of mixlattice. Install the same one "
+            "everywhere, and restart the workers."
+        )
+    if not hasattr(_thread, "worker"):
+        _thread.worker = Worker(None)
+        atexit.register(_thread.worker.close)
+    worker: Worker = _thread.worker
+    worker.begin(token, claim, job, timeout)
+    while (outcome := worker.poll()) is None:
+        worker.connection.poll(TICK)
+    return outcome

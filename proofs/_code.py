@@ -1,0 +1,103 @@
+"""Looking into a claim's function: what it reaches, and whose code that is."""
+
+import dis
+import re
+import site
+import sys
+import sysconfig
+from collections.abc import Iterator
+from functools import cache, partial
+from pathlib import Path
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+TOOLKIT = [
+    Path(__file__).parents[1] / name for name in ("algebra", "geometry", "designs", "proofs")
+]
+
+_CHECKS = re.compile(r"assert|^expect$|^raises$", re.IGNORECASE)
+
+
+@cache
+def is_users(filename: str) -> bool:
+    """Whether a file, or a notebook's cell, is neither an installed library nor this toolkit."""
+    if filename.startswith("<frozen"):
+        return False
+    paths = sysconfig.get_paths()
+    roots = [paths[name] for name in ("stdlib", "platstdlib", "purelib", "platlib")]
+    roots += [*site.getsitepackages(), site.getusersitepackages()]
+    path = Path(filename).resolve()
+    return not any(path.is_relative_to(Path(root).resolve()) for root in [*roots, *TOOLKIT])
+
+
+def is_users_module(module: Any) -> bool:
+    filename = getattr(module, "__file__", None)
+    return isinstance(filename, str) and filename.endswith(".py") and is_users(filename)
+
+
+def codes(code: CodeType) -> Iterator[CodeType]:
+    """A code object and those nested in it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from codes(constant)
+
+
+def reached(start: Any) -> Iterator[Any]:
+    """`start`, and every value that the user's code in it can name, in a fixed order."""
+    seen: dict[int, Any] = {}
+    waiting = [start]
+    while waiting:
+        value = waiting.pop()
+        if id(value) not in seen:
+            seen[id(value)] = value
+            yield value
+            waiting += _parts(value)
+
+
+def can_fail(function: Any) -> bool:
+    """Whether an assertion or `expect` is within reach, so that returning None means success."""
+    for value in reached(function):
+        if isinstance(value, FunctionType):
+            if _CHECKS.search(value.__name__):
+                return True
+            for code in codes(value.__code__) if is_users(value.__code__.co_filename) else ():
+                names = [*code.co_names, *(i.opname for i in dis.get_instructions(code))]
+                if any(map(_CHECKS.search, names)):
+                    return True
+    return False
+
+
+def _parts(value: Any) -> list[Any]:
+    if isinstance(value, FunctionType):
+        if not is_users(value.__code__.co_filename):
+            return [value.__wrapped__] if hasattr(value, "__wrapped__") else []
+        names = sorted({name for code in codes(value.__code__) for name in code.co_names})
+        found = [value.__globals__[name] for name in names if name in value.__globals__]
+        for module in [m for m in found if isinstance(m, ModuleType) and is_users_module(m)]:
+            found += [vars(module)[name] for name in names if name in vars(module)]
+        for cell in value.__closure__ or ():
+            try:
+                found.append(cell.cell_contents)
+            except ValueError:
+                continue
+        return [*found, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
+    if isinstance(value, partial):
+        return [value.func, value.args, value.keywords]
+    if isinstance(value, MethodType):
+        return [value.__func__, value.__self__]
+    if isinstance(value, property):
+        return [value.fget]
+    if isinstance(value, type):
+        own = [part for name, part in vars(value).items() if not name.startswith("_abc")]
+        return [*own, *value.__bases__] if _is_users_class(value) else []
+    if isinstance(value, dict | list | tuple):
+        members = value.values() if isinstance(value, dict) else value
+        return [member for member in members if not isinstance(member, int | str | float)]
+    if _is_users_class(type(value)):
+        return [type(value), getattr(value, "__dict__", None)]
+    return [value.__wrapped__] if "__wrapped__" in dir(value) else []
+
+
+def _is_users_class(kind: type) -> bool:
+    return kind.__module__ == "__main__" or is_users_module(sys.modules.get(kind.__module__))

@@ -1,0 +1,116 @@
+"""A digest that changes whenever a claim, its range or the code under it does."""
+
+from __future__ import annotations
+
+import ast
+import hashlib
+import pickle
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from importlib.machinery import PathFinder
+from pathlib import Path
+from types import CodeType, FunctionType, GeneratorType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from proofs._claim import Claim
+from proofs._code import TOOLKIT, codes, is_users, is_users_module, reached
+from proofs._data import describe, ordered
+from proofs._range import Range
+
+
+def fingerprint(cases: Range) -> str:
+    claim, family = cases.claim, cases.claim._family
+    digest = hashlib.sha256(
+        stable((toolkit_digest(), claim.id, cases.size, cases.described(False)))
+    )
+    digest.update(stable(cases.bound if cases.family else None))
+    if claim._entry is not None:
+        return digest.hexdigest()
+    roots = [claim._function, (family.of_size, family.build) if family else claim._over]
+    files = {Path(claim._file)} if claim._file else set()
+    for value in reached(roots):
+        digest.update(_content(value) + b"\n")
+        if isinstance(value, ModuleType) and is_users_module(value):
+            files.add(Path(str(value.__file__)))
+    # Paths are left out, so that a folder can move with its progress.
+    for tree in sorted(_sources(files)):
+        digest.update(tree.encode())
+    return digest.hexdigest()
+
+
+@cache
+def toolkit_digest() -> str:
+    digest = hashlib.sha256()
+    for package in TOOLKIT:
+        for path in sorted(package.rglob("*.py")):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def stable(value: Any) -> bytes:
+    """Bytes that tell values apart, and are the same in every process."""
+    if type(value) is int:
+        return b"%x" % value
+    if isinstance(value, tuple | list):
+        return b"(%s)" % b",".join(map(stable, value))
+    if isinstance(value, set | frozenset):
+        return b"{%s}" % stable(ordered(value))
+    if isinstance(value, dict):
+        return b"{:%s}" % stable(list(value.items()))
+    if isinstance(value, np.ndarray):
+        return stable((value.shape, value.ravel().tolist()))
+    text = describe(value)
+    if not isinstance(value, str) and ("..." in text or text.startswith("<")):
+        # Such a repr leaves something out.
+        with suppress(Exception):
+            return text.encode() + (b"" if callable(value) else pickle.dumps(value))
+    return text.encode(errors="replace")
+
+
+def _content(value: Any) -> bytes:
+    if isinstance(value, FunctionType) and is_users(value.__code__.co_filename):
+        return b"".join(map(_instructions, codes(value.__code__)))
+    if isinstance(value, ModuleType):
+        return value.__name__.encode()
+    if isinstance(value, Claim):
+        return value.id.encode()
+    if isinstance(value, GeneratorType):
+        return _instructions(value.gi_code)
+    try:
+        return stable(value)
+    except RecursionError:
+        return describe(value).encode(errors="replace")
+
+
+def _instructions(code: CodeType) -> bytes:
+    constants = [c for c in code.co_consts if not isinstance(c, CodeType)]
+    return code.co_code + stable((constants, code.co_names))
+
+
+def _sources(files: set[Path]) -> Iterator[str]:
+    """The syntax trees, which ignore comments, of these files and the user's that they import."""
+    waiting = list(files)
+    search = [*(str(file.parent) for file in files), *sys.path]
+    while waiting:
+        path = waiting.pop()
+        try:
+            tree = ast.parse(path.read_bytes())
+        except (OSError, SyntaxError, ValueError):
+            continue
+        yield ast.dump(tree)
+        for node in ast.walk(tree):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            if isinstance(node, ast.ImportFrom) and not node.level:
+                names = [node.module or ""]
+            for name in names:
+                spec = PathFinder.find_spec(name.partition(".")[0], search)
+                found = [Path(spec.origin)] if spec and spec.origin else []
+                for folder in (spec and spec.submodule_search_locations) or ():
+                    found += Path(folder).rglob("*.py") if is_users(folder) else ()
+                new = {p for p in found if p.suffix == ".py" and is_users(str(p))} - files
+                files |= new
+                waiting += new

@@ -1,0 +1,86 @@
+"""The units of work that a worker is given, and what it sends back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from time import monotonic, perf_counter
+from typing import Any, Protocol
+
+from proofs._claim import Claim
+from proofs._judge import Failure, failure_from, judge
+
+
+class Pulse:
+    """Where a worker is, in memory that its supervisor can read after a hang or a crash."""
+
+    def __init__(self, numbers: Any = None, text: Any = None) -> None:
+        self.numbers = [0.0] * 3 if numbers is None else numbers
+        self.text = text
+
+    def beat(self, done: int, met: int, case: str | None = None) -> None:
+        self.numbers[:] = monotonic(), done, met
+        if case is not None and self.text is not None:
+            self.text.value = case.encode(errors="replace")[: len(self.text) - 1]
+
+
+@dataclass
+class Outcome:
+    """The cases of a job that passed or were skipped, and the failure that ended it."""
+
+    done: int = 0
+    met: int = 0
+    failure: Failure | None = None
+    seconds: float = 0.0
+    certificates: list[dict[str, Any]] = field(default_factory=list)
+    drawn: tuple[Any, int | None, int | None] | None = None
+    """The sample that failed, its position in a sequence and its size in a family."""
+
+
+class Job(Protocol):
+    def run(self, claim: Claim, pulse: Pulse) -> Outcome: ...
+
+
+@dataclass
+class Chunk:
+    """Consecutive cases. Without `cases`, they are read from the worker's own copy of the claim."""
+
+    start: int
+    stop: int
+    cases: Sequence[Any] | None
+
+    def run(self, claim: Claim, pulse: Pulse) -> Outcome:
+        outcome = Outcome()
+        for case in claim._over[self.start : self.stop] if self.cases is None else self.cases:
+            pulse.beat(outcome.done, outcome.met)
+            answer: bool | Failure = True
+            if claim._symbolic:
+                from proofs._certificate import certify
+
+                outcome.certificates += certify(claim._call(case))
+            else:
+                answer = judge(claim, case)
+            if isinstance(answer, Failure):
+                outcome.failure = answer
+                break
+            outcome.done += 1
+            outcome.met += answer
+        return outcome
+
+
+def perform(job: Job, claim: Claim, pulse: Pulse) -> Outcome:
+    started = perf_counter()
+    pulse.beat(0, 0, "")
+    try:
+        outcome = job.run(claim, pulse)
+    except Exception as error:
+        outcome = stopped(pulse, failure_from(error).error or str(error))
+    outcome.seconds = perf_counter() - started
+    return outcome
+
+
+def stopped(pulse: Pulse, error: str) -> Outcome:
+    """The outcome of a job that could not go past the case that its pulse shows."""
+    _, done, met = pulse.numbers
+    case = pulse.text.value.decode(errors="replace") if pulse.text is not None else ""
+    return Outcome(int(done), int(met), Failure(error=error, built=case or None))

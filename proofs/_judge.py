@@ -1,0 +1,159 @@
+"""Running a claim on one case."""
+
+from __future__ import annotations
+
+import sys
+import traceback
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from algebra import MixlatticeError, RingArray
+from proofs import _witness
+from proofs._code import is_users
+from proofs._data import describe, plain, shorten
+
+if TYPE_CHECKING:
+    from proofs._claim import Claim
+
+
+class Unmet(Exception):
+    """The case does not meet the claim's hypothesis."""
+
+
+class Refutation(AssertionError):
+    """The claim is false of this case."""
+
+    def __init__(self, witness: dict[str, Any]) -> None:
+        super().__init__(_witness.text(witness))
+        self.witness = witness
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A refutation, or with an `error` a case that could not be decided."""
+
+    witness: dict[str, Any] = field(default_factory=dict)
+    error: str | None = None
+    built: str | None = None
+    """The object that a family built from the case."""
+
+
+def assume(hypothesis: Any) -> None:
+    """Pass over a case that does not meet the hypothesis. It is not counted."""
+    if not hypothesis:
+        raise Unmet("This case does not meet the hypothesis.")
+
+
+def expect(counted: Any, expected: Any = True, /, **where: Any) -> None:
+    """Refute the claim unless `counted` equals `expected`. Keywords say what was counted.
+
+    For arrays, lists, dictionaries and sets, the witness is the first difference.
+
+    >>> expect({"AB": 1, "AC": 6}, {"AB": 1, "AC": 1}, restriction=1)
+    Traceback (most recent call last):
+    proofs._judge.Refutation: restriction 1, at AC, counted 6, expected 1
+    """
+    if (found := _difference(counted, expected)) is not None:
+        raise Refutation(_witness.brief(where | found))
+
+
+def judge(claim: Claim, key: Any) -> bool | Failure:
+    """True if the claim holds of the case, and False if the case does not meet its hypothesis."""
+    case, built = key, None
+    try:
+        if claim._family is not None:
+            case = built = claim._family._built(key)
+        answer = claim._call(case)
+        if answer is True or (found := _against(claim, case, answer)) is None:
+            return True
+        failure = Failure(found)
+    except Unmet:
+        return False
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
+        if type(error).__name__ == "UnsatisfiedAssumption":
+            return False
+        failure = failure_from(error)
+    if built is None or built is key:
+        return failure
+    return Failure(failure.witness, failure.error, shorten(describe(built)))
+
+
+def failure_from(error: BaseException) -> Failure:
+    if isinstance(error, Refutation):
+        return Failure(error.witness)
+    frames = list(traceback.walk_tb(error.__traceback__))
+    own = [(frame, line) for frame, line in frames if is_users(frame.f_code.co_filename)]
+    if isinstance(error, AssertionError) and own:
+        # An assertion inside a library is that library's trouble, unless it is a test helper.
+        library = frames[-1][0].f_globals.get("__name__", "")
+        if own[-1] == frames[-1] or "testing" in library or library.startswith("unittest"):
+            message = {"message": " ".join(str(error).split())} if error.args else {}
+            return Failure(_witness.brief(message | _witness.from_frame(*own[-1])))
+    text = " ".join(traceback.format_exception_only(error)[-1].split())
+    if isinstance(error, MixlatticeError):
+        text = str(error)
+    place = [f" ({Path(f.f_code.co_filename).name}, line {line})" for f, line in own[-1:]]
+    return Failure(error=shorten(text) + "".join(place))
+
+
+def _against(claim: Claim, case: Any, answer: Any) -> dict[str, Any] | None:
+    """The witness if `answer` means false."""
+    if answer is None:
+        if claim._asserts:
+            return None
+        raise MixlatticeError(
+            "The claim returned nothing and asserts nothing. Return True or False, or use assert."
+        )
+    if isinstance(answer, np.ndarray) and answer.dtype == bool:
+        return None if answer.all() else {"at": np.argwhere(~answer)[0].tolist()}
+    symbolic = "sympy" in sys.modules and isinstance(
+        answer, sys.modules["sympy"].logic.boolalg.Boolean
+    )
+    if not (symbolic or isinstance(answer, bool | np.bool_) or hasattr(answer, "witness")):
+        raise MixlatticeError(
+            f"The claim returned {shorten(describe(answer), 60)}, which is neither True nor False. "
+            "Compare it with something, or use all()."
+        )
+    if answer:
+        return None
+    if hasattr(answer, "witness"):
+        return _witness.brief({"message": answer.witness})
+    with suppress(Exception):
+        return _witness.brief(_witness.from_return(claim._function, lambda: claim._call(case)))
+    return {"message": "It was false once, and raised an error when run again."}
+
+
+def _difference(counted: Any, expected: Any) -> dict[str, Any] | None:
+    if isinstance(counted, np.ndarray | RingArray) or isinstance(expected, np.ndarray | RingArray):
+        shapes = [v.shape if hasattr(v, "shape") else np.shape(v) for v in (counted, expected)]
+        if all(shapes) and shapes[0] != shapes[1]:
+            return {"of": "shape", "counted": shapes[0], "expected": shapes[1]}
+        same = np.asarray(counted == expected)
+        if same.all():
+            return None
+        at = tuple(np.argwhere(~same)[0].tolist())
+        counted, expected = (
+            (v if hasattr(v, "shape") else np.asarray(v))[at] if shape else v
+            for v, shape in zip((counted, expected), shapes, strict=True)
+        )
+        return {"at": at[0] if len(at) == 1 else at, "counted": counted, "expected": expected}
+    if counted == expected:
+        return None
+    if isinstance(counted, set | frozenset) and isinstance(expected, set | frozenset):
+        sides = {"unexpected": counted - expected, "missing": expected - counted}
+        sizes = {"counted": len(counted), "expected": len(expected)}
+        return sizes | {name: plain(side)[:8] for name, side in sides.items() if side}
+    if isinstance(counted, list) and isinstance(expected, list) and len(counted) == len(expected):
+        counted, expected = dict(enumerate(counted)), dict(enumerate(expected))
+    if isinstance(counted, Mapping) and isinstance(expected, Mapping):
+        for key in [*expected, *counted]:
+            if counted.get(key) != expected.get(key):
+                return {"at": key, "counted": counted.get(key), "expected": expected.get(key)}
+    return {"counted": counted, "expected": expected}

@@ -1,0 +1,158 @@
+"""Finding claims: in the catalogue, and in a user's file."""
+
+from __future__ import annotations
+
+import ast
+import codecs
+import difflib
+import importlib
+import linecache
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from importlib.util import decode_source
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from algebra import MixlatticeError
+from algebra._files import read_bytes
+from proofs._claim import Claim
+from proofs._data import describe, shorten
+from proofs._judge import failure_from
+
+
+def claims(*sources: Any) -> dict[str, Claim]:
+    """Claims by id: those built in that start with a prefix, or those of a file, which is run.
+
+    With no source, the whole catalogue.
+
+    >>> claims("raktoe/lemma-3.1")
+    {'raktoe/lemma-3.1': <Claim raktoe/lemma-3.1>}
+    """
+    found: dict[str, Claim] = {}
+    for claim in _each(list(dict.fromkeys(sources)) if _texts(sources) else sources or [""]):
+        if found.setdefault(claim.id, claim) is not claim:
+            raise MixlatticeError(f"Two claims are called {claim.id}. Rename one.")
+    if not found:
+        raise MixlatticeError("The list of claims is empty.")
+    return found
+
+
+def built_in(id: str) -> Claim:
+    """The built-in claim with exactly this id. Nothing but the catalogue is searched."""
+    from proofs._catalogue import papers
+
+    for paper in papers(id):
+        if id in paper.claims:
+            return paper.claims[id]
+    raise MixlatticeError(f"There is no built-in claim {shorten(id, 80)!r}.")
+
+
+def misprints(chosen: Iterable[Claim]) -> list[tuple[str, str]]:
+    """The misprints of each paper whose claims are all among these."""
+    ids = {claim.id for claim in chosen if claim._entry is not None}
+    if not ids:
+        return []
+    from proofs._catalogue import papers
+
+    whole = [p for p in papers(os.path.commonprefix(list(ids))) if ids >= set(p.claims)]
+    return [misprint for paper in whole for misprint in paper.misprints]
+
+
+def _texts(sources: tuple[Any, ...]) -> bool:
+    return bool(sources) and all(isinstance(source, str) for source in sources)
+
+
+def _each(sources: Iterable[Any]) -> Iterator[Claim]:
+    for source in sources:
+        if isinstance(source, Claim):
+            yield source
+        elif isinstance(source, os.PathLike) or str(source).lower().endswith(".py"):
+            yield from from_file(source)
+        elif isinstance(source, str):
+            yield from _with_prefix(source)
+        elif isinstance(source, Iterable):
+            yield from _each(source.values() if isinstance(source, dict) else source)
+        else:
+            raise MixlatticeError(
+                f"{shorten(describe(source), 80)} is not a claim. Put @claim(over=CASES) above it."
+            )
+
+
+def _with_prefix(prefix: str) -> list[Claim]:
+    from proofs._catalogue import papers
+
+    near = [c for p in papers(prefix) for c in p.claims.values() if c.id.startswith(prefix)]
+    # `raktoe` names one paper, and does not also begin `raktoe-federer`.
+    exact = [c for c in near if f"{c.id}/".startswith(f"{prefix}/")]
+    if near:
+        return exact or near
+    ids = [id for paper in papers("") for id in paper.claims]
+    names = list(dict.fromkeys(id.partition("/")[0] for id in ids))
+    close = difflib.get_close_matches(prefix.lower(), names + ids, 3)
+    raise MixlatticeError(
+        f"No claim's id starts with {shorten(prefix, 80)!r}."
+        + f" Nearest: {', '.join(close)}." * bool(close)
+        + f" Ids start with {', '.join(names)}; a file of claims ends in .py."
+    )
+
+
+def from_file(given: Any) -> list[Claim]:
+    """Run a file as a module, with its folder searched for imports, and gather its claims."""
+    path = Path(given).resolve()
+    source = _source(given)
+    try:
+        tree = ast.parse(source, str(path))
+        # Optimising would strip the assertions that claims are made of.
+        code = compile(tree, str(path), "exec", dont_inherit=True, optimize=0)
+    except (SyntaxError, ValueError) as error:
+        line = f", line {error.lineno}" if isinstance(error, SyntaxError) and error.lineno else ""
+        raise MixlatticeError(f"{given}{line} is not valid Python: {error.args[0]}.") from None
+    linecache.cache[str(path)] = len(source), None, source.splitlines(True), str(path)
+    module = ModuleType(f"_claims_{path.stem}".replace(".", "_"))
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    if str(path.parent) not in sys.path:
+        # Last, so that a file called algebra.py or random.py hides nothing.
+        sys.path.append(str(path.parent))
+    importlib.invalidate_caches()
+    # Python's own cache misses an edit that keeps a helper's size within one second.
+    caching, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        exec(code, vars(module))
+    except (Exception, SystemExit) as error:
+        failure = failure_from(error)
+        raise MixlatticeError(f"{given} failed to load: {failure.error or repr(error)}") from None
+    finally:
+        sys.dont_write_bytecode = caching
+    return _gathered(given, module, tree)
+
+
+def _source(given: Any) -> str:
+    raw = read_bytes(given)
+    try:
+        if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return raw.decode("utf-16").replace("\r\n", "\n")
+        return decode_source(raw)
+    except (SyntaxError, UnicodeError, LookupError):
+        raise MixlatticeError(f"{given} is not text in UTF-8. Save it in that encoding.") from None
+
+
+def _gathered(given: Any, module: ModuleType, tree: ast.Module) -> list[Claim]:
+    found: dict[int, Claim] = {}
+    for name, value in vars(module).items():
+        members = list(value.values()) if isinstance(value, dict) else value
+        for member in members if isinstance(members, list | tuple) else [value]:
+            if isinstance(member, Claim) and id(member) not in found and name != "__builtins__":
+                found[id(member)] = member
+                if member._entry is None:
+                    member._file = module.__file__
+                    member._id = name if member.id == "<lambda>" else member.id
+    defined = [n.name for n in tree.body if isinstance(n, ast.FunctionDef) and n.decorator_list]
+    for claim in found.values():
+        if defined.count(claim.id) > 1:
+            raise MixlatticeError(f"{given} has two claims called {claim.id}. Rename one.")
+    if not found:
+        raise MixlatticeError(f"{given} has no claims. Put @claim(over=CASES) above a function.")
+    return list(found.values())

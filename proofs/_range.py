@@ -1,0 +1,126 @@
+"""The cases that one run gives a claim."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator, Mapping, Sized
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from algebra import MixlatticeError
+from algebra._lazy import Lazy
+from algebra._numbers import whole
+from proofs._claim import Claim, seconds
+from proofs._family import DEPTHS
+
+ENDLESS = "cases"
+"""The name under which an iterable without a length is bounded."""
+
+_CASES = (10_000, 1_000_000, 10_000_000)
+_SAMPLES = (100, 1000, 10_000)
+_TIMEOUTS = (30.0, 60.0, 3600.0)
+
+
+@dataclass(frozen=True)
+class Settings:
+    depth: str = "standard"
+    bounds: int | Mapping[str, int] = field(default_factory=dict)
+    timeout: float | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.depth not in DEPTHS:
+            raise MixlatticeError(f"The depth is quick, standard or deep, not {self.depth!r}.")
+        for bound in self.bounds.values() if isinstance(self.bounds, Mapping) else [self.bounds]:
+            whole(bound, "A bound")
+        if self.timeout is not None:
+            seconds(self.timeout)
+        whole(self.seed, "The seed", 0)
+
+
+class Range:
+    """A claim's cases at one depth, in order."""
+
+    def __init__(self, claim: Claim, settings: Settings) -> None:
+        level = DEPTHS.index(settings.depth)
+        self.claim, self.seed = claim, settings.seed
+        self.timeout = settings.timeout or claim._timeout or _TIMEOUTS[level]
+        self.samples = claim._samples or _SAMPLES[level]
+        self.size = size_of(claim._over)
+        self.family = family_name(claim)
+        given = settings.bounds
+        asked = given.get(self.family or "") if isinstance(given, Mapping) else given
+        self.by_request = asked is not None and self.family is not None
+        usual = claim._family.bounds if claim._family else _CASES
+        self.bound = asked or usual[level]
+        if claim._entry is not None and claim._entry.expected == "refuted":
+            # A false statement must not seem to hold because its counterexample was cut off.
+            self.bound = max(self.bound, usual[0])
+        self.cut_short, self.reached = False, 0
+
+    def __iter__(self) -> Iterator[Any]:
+        if self.claim._family is not None:
+            for size in range(1, self.bound + 1):
+                self.reached = size
+                yield from self.claim._family.of_size(size)
+        elif self.size is not None:
+            yield from self.claim._over
+        else:
+            cases = iter(self.claim._over)
+            yield from islice(cases, self.bound)
+            self.cut_short = bool(list(islice(cases, 1)))
+
+    def described(self, finished: bool) -> str:
+        claim = self.claim
+        if claim._range is not None:
+            return claim._range
+        if claim._family is not None:
+            cases = claim._family._described(self.bound)
+        elif self.cut_short and finished:
+            cases = f"only the first {self.bound:,} cases given"
+        elif isinstance(claim._over, range):
+            cases = repr(claim._over)
+        elif not claim._arity:
+            cases = "one case"
+        else:
+            cases = "the cases given" if self.size is None else f"the {self.size:,} given"
+        return f"samples of {cases}, seed {self.seed}" if claim._sampled else cases
+
+
+def family_name(claim: Claim) -> str | None:
+    """The name under which a bound reaches this claim."""
+    if claim._family is not None:
+        return claim._family.name
+    return ENDLESS if size_of(claim._over) is None and not claim._sampled else None
+
+
+def size_of(cases: Any) -> int | None:
+    """The number of cases, even where that is too large for `len`."""
+    if isinstance(cases, range):
+        return (cases[-1] - cases[0]) // cases.step + 1 if cases else 0
+    if isinstance(cases, Lazy):
+        return cases.size
+    return len(cases) if isinstance(cases, Sized) else None
+
+
+@contextmanager
+def within(limit: float) -> Iterator[None]:
+    """Interrupt an iterable that never yields, where the platform has an alarm to spare."""
+    main = threading.current_thread() is threading.main_thread()
+    if not (main and hasattr(signal, "setitimer")) or signal.getitimer(signal.ITIMER_REAL)[0]:
+        yield
+        return
+
+    def ring(*_: Any) -> None:
+        raise MixlatticeError(f"No further case came within {limit:g} s.")
+
+    before = signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, min(limit, 1e8))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)

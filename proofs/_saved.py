@@ -1,0 +1,112 @@
+"""The folder of a saved run: progress, counterexamples and certificates."""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+import re
+from dataclasses import asdict
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from algebra import MixlatticeError
+from algebra._files import PathLike, json_text, read_json, write_text
+from proofs._fingerprint import fingerprint
+from proofs._sweep import Progress, Sweep
+
+_SAVE_SECONDS = 0.5
+_log = logging.getLogger("proofs")
+
+
+class Folder:
+    def __init__(self, path: PathLike) -> None:
+        self._path = Path(path)
+        try:
+            (self._path / "progress").mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            cause = "it is not a folder" if self._path.is_file() else error.strerror or error
+            raise MixlatticeError(f"Cannot save in {path}: {cause}.") from None
+        self._fingerprints: dict[Sweep, str] = {}
+        self._written: dict[Sweep, tuple[Progress, float]] = {}
+        self._resumed: list[int] = []
+        self._changed: list[str] = []
+
+    def resume(self, sweep: Sweep) -> None:
+        if not sweep.resumable:
+            return
+        self._fingerprints[sweep] = fingerprint(sweep.range)
+        path = self._file(sweep, "progress")
+        if path.exists():
+            try:
+                made_for, progress = read_progress(path)
+            except MixlatticeError as error:
+                if "Upgrade" in str(error):
+                    raise
+                _log.warning("%s Starting %s again.", error, sweep.claim.id)
+            else:
+                if made_for == self._fingerprints[sweep] and sweep.resume(progress):
+                    self._resumed.append(progress.done)
+                else:
+                    self._changed.append(sweep.claim.id)
+        self._written[sweep] = sweep.progress, monotonic()
+
+    def announce(self) -> None:
+        if self._resumed:
+            _log.warning(
+                "Resuming from %s: %s cases are done.", self._path, f"{sum(self._resumed):,}"
+            )
+        if self._changed:
+            more = f" and {len(self._changed) - 1} more" * (len(self._changed) > 1)
+            _log.warning(
+                "Not reusing the progress of %s: the claim or its range has changed.",
+                self._changed[0] + more,
+            )
+
+    def record(self, sweep: Sweep, now: bool = False) -> None:
+        """Save progress every so often, and the evidence once there is a verdict."""
+        verdict = sweep.verdict
+        if sweep in self._written:
+            progress, when = self._written[sweep]
+            due = now or verdict is not None or monotonic() > when + _SAVE_SECONDS
+            if due and progress != sweep.progress:
+                facts = {"claim": sweep.claim.id, "fingerprint": self._fingerprints[sweep]}
+                self._write(sweep, "progress", _sealed(facts | asdict(sweep.progress)))
+                self._written[sweep] = sweep.progress, monotonic()
+        if verdict is None:
+            return
+        facts = {"claim": verdict.id, "statement": verdict.claim.statement}
+        if verdict.counterexample is not None:
+            self._write(sweep, "counterexample", facts | verdict.counterexample.to_dict())
+        elif verdict._certificates:
+            self._write(sweep, "certificate", facts | {"identities": verdict._certificates})
+
+    def _write(self, sweep: Sweep, kind: str, content: dict[str, Any]) -> None:
+        write_text(self._file(sweep, kind), json_text({"kind": kind, **content}))
+
+    def _file(self, sweep: Sweep, kind: str) -> Path:
+        claim = sweep.claim
+        name = re.sub(r"[^\w.-]", "_", claim.id.replace("/", "--"))[:100]
+        if claim._entry is None and name != claim.id.lower():
+            # Some file systems ignore case.
+            name += "-" + hashlib.sha256(claim.id.encode()).hexdigest()[:6]
+        if kind == "progress":
+            return self._path / "progress" / f"{name}.progress"
+        return self._path / f"{name}.{kind}.json"
+
+
+def read_progress(path: PathLike) -> tuple[str, Progress]:
+    """The fingerprint that the progress was made for, and the progress."""
+    content = read_json(path)
+    types = {"claim": str, "fingerprint": str, "done": int, "met": int, "seconds": float}
+    types["digest"] = str
+    facts = {name: content.get(name) for name in types}
+    whole = all(type(facts[name]) is kind for name, kind in types.items())
+    if not whole or content.get("checksum") != _sealed(facts)["checksum"]:
+        raise MixlatticeError(f"{path} is damaged, or is not saved progress.")
+    numbers = (content[name] for name in ("done", "met", "seconds", "digest"))
+    return content["fingerprint"], Progress(*numbers)
+
+
+def _sealed(facts: dict[str, Any]) -> dict[str, Any]:
+    return facts | {"checksum": hashlib.sha256(ascii(sorted(facts.items())).encode()).hexdigest()}

@@ -1,0 +1,91 @@
+"""Witnesses: short facts that show why a case refutes a claim."""
+
+import ast
+import linecache
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from inspect import unwrap
+from types import FrameType, ModuleType
+from typing import Any
+
+from proofs._data import plain, shorten
+
+_LOCALS = 6
+
+
+def brief(facts: dict[str, Any]) -> dict[str, Any]:
+    """The facts as JSON, each cut to a readable length."""
+    found = {name: plain(value) for name, value in facts.items()}
+    return {
+        name: v if shorten(_spelt(v)) == _spelt(v) else shorten(_spelt(v))
+        for name, v in found.items()
+    }
+
+
+def text(witness: dict[str, Any]) -> str:
+    bare = ("message", "line")
+    return ", ".join(
+        _spelt(value) if name in bare else f"{name.replace('_', ' ')} {_spelt(value)}"
+        for name, value in witness.items()
+    )
+
+
+def from_frame(frame: FrameType, line: int) -> dict[str, Any]:
+    """The statement that failed, the two sides if it is a comparison, and the local values."""
+    source = linecache.getlines(frame.f_code.co_filename, frame.f_globals)
+    facts: dict[str, Any] = {}
+    with suppress(Exception):
+        statement = next(
+            node
+            for node in ast.walk(ast.parse("".join(source)))
+            if isinstance(node, ast.Return | ast.Assert)
+            and node.lineno <= line <= (node.end_lineno or 0)
+        )
+        test = statement.value if isinstance(statement, ast.Return) else statement.test
+        if test is not None and not isinstance(test, ast.Constant):
+            facts["line"] = f"{ast.unparse(test)} is false"
+        if isinstance(test, ast.Compare) and len(test.ops) == 1:
+            names = (
+                ("counted", "expected") if isinstance(test.ops[0], ast.Eq) else ("left", "right")
+            )
+            scope = frame.f_globals | dict(frame.f_locals)
+            for name, side in zip(names, (test.left, *test.comparators), strict=True):
+                facts[name] = eval(compile(ast.Expression(side), "<claim>", "eval"), scope)
+    arguments = frame.f_code.co_varnames[: frame.f_code.co_argcount]
+    values = [
+        (name, value)
+        for name, value in frame.f_locals.items()
+        if name.isidentifier() and name not in (*arguments, *facts, "message", "line")
+        if not callable(value) and not isinstance(value, ModuleType)
+    ]
+    return facts | dict(values[-_LOCALS:])
+
+
+def from_return(function: Any, call: Callable[[], Any]) -> dict[str, Any]:
+    """Run a claim that returned False once more, to see where and why."""
+    code = getattr(unwrap(function), "__code__", None)
+    returns: list[tuple[FrameType, int]] = []
+
+    def inside(frame: FrameType, event: str, _: Any) -> Any:
+        if event == "return":
+            returns.append((frame, frame.f_lineno))
+        return inside
+
+    before = sys.gettrace()
+    sys.settrace(lambda frame, *_: inside if frame.f_code is code else None)
+    try:
+        again = call()
+    finally:
+        sys.settrace(before)
+    if again:
+        return {"message": "It was false once, and true when run again."}
+    return from_frame(*returns[-1]) if returns else {}
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, list):
+        return f"({', '.join(map(_spelt, value))})"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_spelt(v)}" for key, v in value.items()) + "}"
+    return str(value)
