@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from mixlattice._options import modulus_option, read_moduli, split_option
+from mixlattice._output import chosen_format, warn
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -34,6 +35,16 @@ def table_options(command: F) -> F:
     for option in reversed(options):
         command = option(command)
     return command
+
+
+def warn_of(result: Any, form: str | None, output: str | None) -> None:
+    """What was assumed goes to standard error, unless a table on the screen says it already."""
+    shown = chosen_format(form, output) == "table" and not output
+    for warning in (
+        *result._experiment.sheet.notes,
+        *(() if shown else result._experiment.warnings),
+    ):
+        warn(warning)
 
 
 def read_arguments(

@@ -94,7 +94,7 @@ class Sheet(Mapping[str, Any]):
         return len(self.names)
 
     def __repr__(self) -> str:
-        return f"<{self.size:,} rows: {', '.join(self.names)}>"
+        return "\n".join([f"<{self.size:,} rows: {', '.join(self.names)}>", *self.notes])
 
     def matches(self, name: str) -> list[int]:
         exact = [i for i, known in enumerate(self.names) if known == name]

@@ -77,7 +77,7 @@ class Experiment:
 
     def label(self, column: int, row: int) -> str:
         coded = self.sheet.coded(column)
-        return coded.labels[coded.codes[row]]
+        return coded.labels[int(coded.codes[row])]
 
     def treatment_name(self, treatment: int) -> str:
         plot = self.plots.treatments.members[treatment]
@@ -131,7 +131,7 @@ def read_experiment(
         _limits.require(sheet.size, limits.EXACT_PLOTS, "plots in an exact analysis", "Use floats.")
     name, own, values, present = _response(sheet, response, exact)
     wanted = None if factors is None else read_wanted(sheet, factors)
-    warnings = list(sheet.notes)
+    warnings: list[str] = []
     taken = [*([] if own is None else [own]), *(sheet.find(_name(w)) for w in wanted or ())]
     terms = _block_terms(sheet, blocks, taken, wanted is None, warnings)
     structure = {sheet.find(column): column for term in terms for column in term}
@@ -150,7 +150,7 @@ def read_experiment(
         known = [*used, *found, names, *field_book.structure_columns(sheet, ())["nested"]]
         if unused := [quoted(n) for i, n in enumerate(sheet.names) if i not in known]:
             warnings.append(
-                f"Took {', '.join(map(_name, wanted))} as the factors, and left out "
+                f"Took {', '.join(map(_name, wanted))} as the factor(s), and left out "
                 f"{', '.join(unused)}. If that is wrong, name the factors (--factors)."
             )
         if names is not None and folded(sheet.names[names]) != "treatment":

@@ -131,4 +131,4 @@ def _counts_plots(column: Coded, blocks: Sequence[Partition]) -> bool:
     labels = {label for label, count in zip(column.labels, column.counts, strict=True) if count}
     if not blocks or labels != {str(i + 1) for i in range(len(labels))}:
         return False
-    return len(labels) == _cells(blocks).sizes.max()
+    return len(labels) == int(_cells(blocks).sizes.max())

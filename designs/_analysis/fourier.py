@@ -43,7 +43,7 @@ class Flats:
         self.plots, self.group, self.strata, self._cosets = plots, group, strata, cosets
         self.replicates = plots.size // group.size
         between = strata.separated([found.confounded for found in cosets])
-        self.information: list[Ints] = [*between, self.replicates - sum(between)]
+        self.information: list[Ints] = [*between, self.replicates - np.sum(between, axis=0)]
         """For each stratum, and last within blocks, the eigenvalue on every character."""
 
     @classmethod

@@ -137,6 +137,15 @@ class Inspection(Tabular):
 
         return factorial_structure(self._route) and (self._route.saturated or None)
 
+    @cached_property
+    def factorial_balance(self) -> bool | None:
+        """Whether, besides that structure, every term has a single efficiency factor."""
+        if isinstance(route := self._route, Fourier):
+            even = Partition(self._model.term, len(self._model.term_df)).carries(route.within)
+        else:
+            even = all(len(term.efficiency_factors) == 1 for term in self.terms)
+        return even and self.orthogonal_factorial_structure and (route.saturated or None)
+
     def tables(self) -> list[Table]:
         return inspection_report.tables(self)
 
@@ -163,7 +172,9 @@ class Inspection(Tabular):
             return False, "the design is disconnected"
         if len(factors) == 1:
             return True, "every contrast has the same efficiency"
-        if experiment.whole or len(experiment.factorial._components) == 1:
+        if experiment.whole:
+            return False, "the efficiency factors differ; a mixed lattice needs its factors named"
+        if len(experiment.factorial._components) == 1:
             return False, "the efficiency factors differ"
         if self._flats is None:
             return False, "the efficiency factors differ, and the blocks are not flats"

@@ -88,6 +88,7 @@ def summary(inspection: Inspection) -> dict[str, Any]:
         "connected": bool(inspection.efficiency) if overall else None,
         "balanced": inspection.balanced,
         "orthogonal_factorial_structure": inspection.orthogonal_factorial_structure,
+        "factorial_balance": inspection.factorial_balance,
         "defining": listing(inspection.defining, _JSON_EFFECTS // 10),
         "defining_generators": list(map(str, fraction.defining_generators if fraction else ())),
         "confounding": [
@@ -130,9 +131,11 @@ def _properties(inspection: Inspection) -> list[tuple[str, Any]]:
     balanced, why = inspection._balance
     rows.append(("balanced", f"{'yes' if balanced else 'no'}: {why}"))
     if not experiment.whole:
-        structure = inspection.orthogonal_factorial_structure
-        unknown = "among the terms listed; the others were not fitted"
-        rows.append(("orthogonal factorial structure", unknown if structure is None else structure))
+        for name, holds in (
+            ("orthogonal factorial structure", inspection.orthogonal_factorial_structure),
+            ("factorial balance", inspection.factorial_balance),
+        ):
+            rows.append((name, "among the terms listed" if holds is None else holds))
     return rows
 
 

@@ -103,8 +103,8 @@ def _fields_apart(experiment: Experiment, pairs: Pairs) -> Ints:
 
 def _extremes(classes: Partition, values: Values) -> tuple[Values, Values]:
     least, most = values[classes.members], values[classes.members]
-    np.minimum.at(least, classes.codes, values)
-    np.maximum.at(most, classes.codes, values)
+    np.fmin.at(least, classes.codes, values)
+    np.fmax.at(most, classes.codes, values)
     return least, most
 
 

@@ -64,7 +64,8 @@ def _from_text(sheet: Sheet, column: Any, name: str, exact: bool) -> Values:
         column = as_coded(column.astype(int) if column.dtype == bool else column)
     texts = _plain_texts(sheet, column, name)
     convert = (lambda text: Fraction(Decimal(text))) if exact else float
-    return np.array([convert(text) if text else None for text in texts], object)[column.codes]
+    numbers = np.array([convert(text) if text else None for text in texts], object)
+    return np.asarray(numbers[column.codes])
 
 
 def _plain_texts(sheet: Sheet, column: Coded, name: str) -> Sequence[str | None]:

@@ -46,10 +46,11 @@ def choose_route(
     route = _grown(experiment, order, listing, lambda model: Fourier(flats, model))
     fields = [c for c in experiment.factorial._components if c.step > c.prime]
     if free and fields and route.divides_components:
+        names = ", ".join(str(component.scalars) for component in fields)
         warning = (
-            f"The layout cuts across the components over {', '.join(str(c.scalars) for c in fields)}"
-            ", so pseudofactors were used. If it was built on another polynomial or order of "
-            "levels, give that (--modulus, --factors)."
+            f"The layout cuts across the components over {names}, so pseudofactors were used. If "
+            "it was built on another polynomial or order of levels, give that (--modulus, "
+            "--factors)."
         )
         split = Factorial(experiment.factorial.factors, split=True)
         return choose_route(replace(experiment.over(split, warning), settled=True), order, listing)

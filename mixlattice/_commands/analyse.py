@@ -3,8 +3,8 @@ from typing import Any
 import click
 
 from mixlattice._options import Command, output_options
-from mixlattice._output import chosen_format, emit, warn
-from mixlattice._table_options import read_arguments, table_options
+from mixlattice._output import chosen_format, emit
+from mixlattice._table_options import read_arguments, table_options, warn_of
 
 
 @click.command(cls=Command)
@@ -25,8 +25,7 @@ def analyse(
 
     arguments = read_arguments(response=response, **given)
     result = designs.analyse(response=response, recover=recover, exact=exact, **arguments)
-    for warning in result._experiment.warnings:
-        warn(warning)
+    warn_of(result, form, output)
     if chosen_format(form, output) == "csv":
         emit(form, output, lambda: [result._long_table()], result.to_dict)
     else:

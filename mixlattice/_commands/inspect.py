@@ -3,8 +3,8 @@ from typing import Any
 import click
 
 from mixlattice._options import Command, output_options
-from mixlattice._output import emit, warn
-from mixlattice._table_options import read_arguments, table_options
+from mixlattice._output import emit
+from mixlattice._table_options import read_arguments, table_options, warn_of
 
 
 @click.command(cls=Command)
@@ -18,6 +18,5 @@ def inspect(form: str | None, output: str | None, **given: Any) -> None:
     import designs
 
     result = designs.inspect(**read_arguments(**given))
-    for warning in result._experiment.warnings:
-        warn(warning)
+    warn_of(result, form, output)
     emit(form, output, result.tables, result.to_dict)

@@ -51,7 +51,7 @@ def _decoded(raw: bytes, name: str, encoding: str | None) -> tuple[str, list[str
     except ValueError:
         if chosen is not None:
             raise MixlatticeError(
-                f"{name} is not valid {chosen}. Name its encoding (--encoding), or save it as UTF-8."
+                f"{name} is not valid {chosen}. Name its encoding (--encoding) or save it as UTF-8."
             ) from None
     # Bytes that this code page lacks are kept apart, so that no two labels become one.
     note = (
