@@ -221,8 +221,8 @@ class Design(Tabular):
             raise MixlatticeError(
                 f"Replicate {number} has {shape} classes; the first has {wanted}."
             )
-        above = model._fraction
-        for plan in replicate:
+        above = replicate[0]._blocking
+        for plan in replicate[1:]:
             pairs = list(zip(above, plan._blocking, strict=True))
             if self._nested:
                 if not all(outer <= inner for outer, inner in pairs):
