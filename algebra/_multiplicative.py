@@ -40,7 +40,9 @@ class MultiplicativeGroup(Tabular):
                     "not cyclic. Give coprime orders, such as 5 and 6."
                 )
         n = self.order
-        self._field = field or Field(next(filter(is_prime_power, count(n + 1, n))))
+        least = next(filter(is_prime_power, count(n + 1, n)))
+        _limits.require(least, _limits.FIELD_ORDER, f"elements in the least field for order {n}")
+        self._field = field or Field(least)
         if (self._field.order - 1) % n:
             raise MixlatticeError(
                 f"{self._field} has no subgroup of order {n}: that needs a field of order 1 "

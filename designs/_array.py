@@ -21,6 +21,7 @@ from designs._main_effects import MainEffectModel, main_effect_model
 from designs._saving import definition
 
 _COUNTS = 4 * 10**9
+_PRODUCTS = 10**12
 _SHOWN = 32
 
 
@@ -185,8 +186,9 @@ class Array(Tabular):
         for tried, factors in enumerate(combinations(range(self.factors), strength)):
             if not np.array_equal(self._count(factors), first):
                 return factors
-            if tried == 10_000:
-                work = comb(self.factors, strength) * max(self.runs, 1000)
+            # A difference usually shows early, so the whole is measured only once none has.
+            if tried == 1000:
+                work = comb(self.factors, strength) * (self.runs + first.size + 1000)
                 _limits.require(
                     work, _COUNTS, f"counts for strength {strength}", "Use fewer factors."
                 )
@@ -196,6 +198,8 @@ class Array(Tabular):
         """All pairs at once, as products of indicator matrices, which floats hold exactly."""
         if self._symbols > 12:
             return self._odd_choice(first, 2)
+        products = comb(self._symbols, 2) * self.runs * self.factors**2
+        _limits.require(products, _PRODUCTS, "steps to count every pair", "Use fewer factors.")
         dtype = np.float32 if self.runs < 2**24 else np.float64
         for a in range(self._symbols):
             marks = self._table == a

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from math import gcd
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from algebra import _limits
 from algebra._numbers import Ints
 
-_PARAMETERS = 300
+_PARAMETERS = 128
 
 
 @dataclass(frozen=True)
@@ -54,16 +55,19 @@ def main_effect_model(
 
 def _rank_and_variance(information: Any, symbols: int) -> tuple[int, Fraction]:
     """The rank and, if it is full, the summed variance of each factor's orthonormal contrasts."""
-    from sympy import ZZ
-    from sympy.polys.matrices import DomainMatrix
-
     size, width = len(information), symbols - 1
-    matrix = DomainMatrix([[ZZ(int(x)) for x in row] for row in information], (size, size), ZZ)
-    rank = int(matrix.rank()) if size else 0
+    common = gcd(*information.flat) or 1
+    # Fraction-free Gauss-Jordan in place, which gives the rank and the inverse in one pass.
+    # The matrix is semidefinite, so a zero pivot has a zero row and can be passed over.
+    inverse, denominator, rank = information // common, 1, 0
+    for k in range(size):
+        if pivot := inverse[k, k]:
+            row, column = inverse[k].copy(), inverse[:, k].copy()
+            inverse = (pivot * inverse - np.outer(column, row)) // denominator
+            inverse[k], inverse[:, k], inverse[k, k] = row, -column, denominator
+            denominator, rank = pivot, rank + 1
     if rank < size or not size:
         return rank, Fraction(0)
-    adjugate, denominator = matrix.inv_den()
-    inverse = np.array([[int(x) for x in row] for row in adjugate.to_list()], object)
     own = [inverse[at : at + width, at : at + width] for at in range(0, size, width)]
     total = sum(symbols * np.trace(block) - block.sum() for block in own)
-    return rank, Fraction(int(total), symbols * int(denominator))
+    return rank, Fraction(int(total), symbols * int(denominator) * common)

@@ -81,3 +81,9 @@ def test_main_effect_efficiency_by_least_squares(array):
 def test_impossible_arrays(arguments, message):
     with pytest.raises(MixlatticeError, match=message):
         cyclotomic_array(*arguments)
+
+
+@given(arrays(int, st.tuples(st.integers(1, 12), st.integers(1, 4)), elements=st.integers(0, 2)))
+def test_the_rank_of_any_array(runs):
+    model = np.column_stack([np.ones(len(runs)), np.eye(3)[runs].reshape(len(runs), -1)])
+    assert Array(runs, 3).main_effects.rank == np.linalg.matrix_rank(model)

@@ -105,8 +105,8 @@ def _lambda_table(lattice: Lattice, notation: Notation) -> Table:
         f"{lattice.factorial}: {spell(lattice.treatments)} treatments in {classes}, "
         f"{spell(lattice._count)} replicate{'s' * (lattice._count > 1)}"
     )
-    notes = [_balance(lattice, notation) + " " + _METHODS[method], _bound(lattice)]
-    notes += [*filter(None, [disconnection(lattice)]), *lattice._remarks]
+    notes = [_balance(lattice, notation) + " " + _METHODS[method]]
+    notes += [disconnection(lattice) or _bound(lattice), *lattice._remarks]
     return Table([*columns], rows, title, notes + lattice.factorial._notes())
 
 
