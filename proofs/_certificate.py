@@ -15,7 +15,7 @@ from proofs._expansion import expands
 
 @dataclass(frozen=True)
 class Identity:
-    """`goal` is zero wherever each polynomial in `given` is. All come from one call of `symbols`."""
+    """`goal` is zero wherever each polynomial in `given` is. All share one call of `symbols`."""
 
     goal: Any
     given: Sequence[tuple[str, Any]] = ()

@@ -217,7 +217,7 @@ def _repeatable(over: Any) -> Any:
     if callable(over):
         return _Called(over)
     raise MixlatticeError(
-        f"A claim's cases must be iterable, such as a list or a range, not {shorten(describe(over))}."
+        f"The cases must be iterable, as a list or a range is, not {shorten(describe(over))}."
     )
 
 

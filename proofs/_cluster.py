@@ -105,7 +105,7 @@ class ClusterPool(Pool):
 
     def _lost(self, cause: str) -> MixlatticeError:
         return MixlatticeError(
-            f"The cluster at {self._address} failed: {cause}. A saved sweep resumes where it stopped."
+            f"The cluster at {self._address} failed: {cause}. A saved sweep can be resumed."
         )
 
 

@@ -56,7 +56,8 @@ def misprints(chosen: Iterable[Claim]) -> list[tuple[str, str]]:
         return []
     from proofs._catalogue import papers
 
-    whole = [p for p in papers(os.path.commonprefix(list(ids))) if ids >= set(p.claims)]
+    names = {id.partition("/")[0] for id in ids}
+    whole = [p for p in papers(names.pop() if len(names) == 1 else "") if ids >= set(p.claims)]
     return [misprint for paper in whole for misprint in paper.misprints]
 
 

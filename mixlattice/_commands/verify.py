@@ -51,9 +51,10 @@ def verify(
     import proofs
     from algebra import MixlatticeError
 
-    if output and not os.path.isdir(os.path.dirname(output) or "."):
-        if os.path.abspath(os.path.dirname(output)) != os.path.abspath(save or "."):
-            raise MixlatticeError(f"Cannot write {output}: its folder does not exist.")
+    # Better to learn this before a long sweep than after it.
+    folder = os.path.abspath(os.path.dirname(output or ""))
+    if not os.path.isdir(folder) and folder != os.path.abspath(save or "."):
+        raise MixlatticeError(f"Cannot write {output}: its folder does not exist.")
     # What a file of claims prints must not end up inside the report.
     with redirect_stdout(sys.stderr):
         report = proofs.verify(

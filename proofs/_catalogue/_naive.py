@@ -66,6 +66,31 @@ def grid(sizes: Sequence[int]) -> Ints:
     return np.indices(sizes).reshape(len(sizes), -1).T
 
 
+def tuples(rows: Any) -> set[tuple[int, ...]]:
+    return set(map(tuple, np.asarray(rows).tolist()))
+
+
+def partition(*labels: Any) -> Ints:
+    """For each item, the first with the same labels: equal for equal partitions."""
+    _, first, inverse = np.unique(
+        np.column_stack(labels), axis=0, return_index=True, return_inverse=True
+    )
+    return np.asarray(first[inverse.ravel()])
+
+
+def rank_modulo(matrix: Any, prime: int) -> int:
+    """The rank over GF(prime), which is at most the rank over the rationals."""
+    rows, rank = np.array(matrix, np.int64) % prime, 0
+    while rows.size:
+        if rows[:, 0].any():
+            pivot = rows[rows[:, 0].argmax()]
+            pivot = pivot * pow(int(pivot[0]), -1, prime) % prime
+            rows = (rows - np.outer(rows[:, 0], pivot)) % prime
+            rank += 1
+        rows = rows[:, 1:]
+    return rank
+
+
 class Effects:
     """The effects of a factorial without pseudofactors, and their levels at each run.
 
@@ -79,14 +104,11 @@ class Effects:
         self.columns = [np.flatnonzero(np.equal(self.sizes, f.order)) for f in self.fields]
         runs = grid(self.sizes)
         self.parts, self.levels = [], []
-        for field, columns in zip(self.fields, self.columns, strict=True):
-            parts, levels = _levels(
-                field.order, len(columns), factorial.ring.fields[len(self.parts)]
-            )
+        for field, columns in zip(factorial.ring.fields, self.columns, strict=True):
+            parts, levels = _levels(field, len(columns))
+            places = np.ravel_multi_index(tuple(runs.T[columns]), [field.order] * len(columns))
             self.parts.append(parts)
-            self.levels.append(
-                levels[np.ravel_multi_index(runs.T[columns], [field.order] * len(columns))]
-            )
+            self.levels.append(levels[places])
         self.shape = tuple(map(len, self.parts))
 
     def __iter__(self) -> Iterator[tuple[int, ...]]:
@@ -116,10 +138,10 @@ class Effects:
 
 
 @lru_cache(maxsize=64)
-def _levels(order: int, width: int, field: Field) -> tuple[Ints, Ints]:
+def _levels(field: Field, width: int) -> tuple[Ints, Ints]:
     naive = Arithmetic(field)
     parts = np.vstack([np.zeros((1, width), int), naive.points(width)])
-    return parts, naive.dot(naive.vectors(width), parts).astype(np.min_scalar_type(order))
+    return parts, naive.dot(naive.vectors(width), parts).astype(np.min_scalar_type(field.order))
 
 
 def replicates(design: Design) -> Iterator[tuple[Ints, Ints]]:

@@ -10,7 +10,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 class Paper:
-    """Each decorator takes the id within the paper and the place, and leaves the function as it is."""
+    """Each decorator takes the id within the paper and the place, and returns the function."""
 
     def __init__(self, name: str, citation: str) -> None:
         self.name, self.citation = name, citation

@@ -12,12 +12,13 @@ import numpy as np
 
 from algebra import ProductRing
 from algebra._numbers import Ints
-from designs import Effect, Factorial
-from proofs._catalogue._naive import grid
+from designs import Effect, Factorial, Plan
+from proofs._catalogue._interactions import EFFECT_PAIRS, lost_and_named
+from proofs._catalogue._naive import Effects, grid, tuples
 from proofs._catalogue._paper import Paper
 from proofs._catalogue._ranges import PRIME_FACTORIALS, PRIME_RINGS
 from proofs._certificate import Identity, symbols
-from proofs._families import prime_tuples
+from proofs._families import plans, prime_tuples
 from proofs._judge import assume, expect
 
 paper = Paper("raktoe", "Raktoe (1969)")
@@ -259,13 +260,9 @@ def _in_ring(factorial: Factorial, rows: Any) -> Ints:
     return np.column_stack([factorial.ring.embed(c, f.size).to_numpy() for c, f in pairs])
 
 
-def _tuples(rows: Ints) -> set[tuple[int, ...]]:
-    return set(map(tuple, rows.tolist()))
-
-
 def _multiples_by_units(effect: Effect) -> set[tuple[int, ...]]:
     n = effect.factorial.ring.order
-    return _tuples(_units(n)[:, None] * _in_ring(effect.factorial, [effect.exponents]) % n)
+    return tuples(_units(n)[:, None] * _in_ring(effect.factorial, [effect.exponents]) % n)
 
 
 @paper.claim("section-4/notation", "§4")
@@ -289,11 +286,11 @@ def runs_are_a_submodule(factorial: Factorial) -> None:
     """The runs, written in the ideals, are closed under sums and under multiples from the ring."""
     n = factorial.ring.order
     runs = _in_ring(factorial, factorial.to_numpy())
-    members = _tuples(runs)
+    members = tuples(runs)
     expect(len(members), factorial.size, of="distinct runs")
     # The runs with one nonzero level generate the rest, and a multiple is a repeated sum.
     for step in _in_ring(factorial, np.eye(runs.shape[1], dtype=int)):
-        expect(_tuples((runs + step) % n), members, adding=step)
+        expect(tuples((runs + step) % n), members, adding=step)
 
 
 @paper.claim("section-4/classes", "§4", PRIME_FACTORIALS)
@@ -306,7 +303,7 @@ def classes_of_effects(factorial: Factorial) -> None:
     expect(factorial.ring.units.size, len(_units(prod(primes))), of="units")
     covered = 0
     for effect in factorial.effects:
-        classical = _tuples(_in_ring(factorial, scales * effect.exponents % sizes))
+        classical = tuples(_in_ring(factorial, scales * effect.exponents % sizes))
         expect(_multiples_by_units(effect), classical, effect=effect)
         expect(len(classical), effect.df, effect=effect, of="degrees of freedom")
         covered += len(classical)
@@ -342,8 +339,30 @@ def example_interaction() -> None:
     one, other = factorial.effect("A1:C"), factorial.effect("A1:A2:B")
     pairs = product(_multiples_by_units(one), _multiples_by_units(other))
     printed = {(0, 15, b, c) for b in (10, 20) for c in (6, 12, 18, 24)}
-    expect(_tuples(np.array([np.add(*pair) % 30 for pair in pairs])), printed)
+    expect(tuples(np.array([np.add(*pair) % 30 for pair in pairs])), printed)
     expect(one.generalized_interaction(other), [factorial.effect("A2:B:C")])
+
+
+@paper.claim("section-4/confounded", "§4", plans().up_to(24, 48, 127))
+def confounded_effects(plan: Plan) -> None:
+    """A plan confounds exactly the effects whose part in each field lies in the span of the
+    generators' parts there."""
+    effects = Effects(plan.factorial)
+    rows = plan.to_numpy()
+    constant = effects.constant(rows[:, 0], rows[:, 1:])
+    expect({effects.name(e) for e in effects if constant[e]}, set(map(str, plan.confounded)))
+
+
+@paper.false(
+    "misreading",
+    "section-4/generalized-interaction/all-that-is-confounded",
+    "§4",
+    EFFECT_PAIRS,
+    truth="section-4/confounded",
+)
+def interaction_is_all(text: str, one: str, other: str) -> None:
+    """Confounding two effects confounds only them and their generalized interaction."""
+    expect(*lost_and_named(text, one, other))
 
 
 @paper.claim("section-4/sums-of-ideals", "§4", PRIME_RINGS.up_to(100, 2310, 30_030))
@@ -384,6 +403,6 @@ def example_level() -> None:
     effect = factorial.effect("A1:B")
     expect({int(effect.level(run)) for run in factorial.to_numpy()}, {0, 5, 10, 15, 20, 25})
     runs = effect.runs_at(5)
-    expect(_tuples(runs), {(1, a, 2, c) for a in (0, 1) for c in range(5)})
+    expect(tuples(runs), {(1, a, 2, c) for a in (0, 1) for c in range(5)})
     printed = {(15, a, 20, c) for a in (0, 15) for c in (0, 6, 12, 18, 24)}
-    expect(_tuples(_in_ring(factorial, runs)), printed)
+    expect(tuples(_in_ring(factorial, runs)), printed)
