@@ -124,7 +124,7 @@ class Analysis(Tabular):
 
     def to_pandas(self) -> Any:
         """The analysis of variance as a data frame."""
-        return self._long_table().to_pandas()
+        return self._full_table().to_pandas()
 
     def to_dict(self) -> dict[str, Any]:
         return anova_report.summary(self)
@@ -132,8 +132,8 @@ class Analysis(Tabular):
     def __repr__(self) -> str:
         return "\n\n".join(map(str, self.tables()))
 
-    def _long_table(self) -> Table:
-        return anova_report.main_table(self, limits.LISTED_ROWS)
+    def _full_table(self) -> Table:
+        return anova_report.full_table(self)
 
     @cached_property
     def _sections(self) -> tuple[Lines, Lines, Lines]:

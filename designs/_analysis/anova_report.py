@@ -22,7 +22,12 @@ _KEYS = ("df", "ss", "ms", "f", "p", "note")
 _CLASSES = 40
 
 
-def main_table(analysis: Analysis, most: int) -> Table:
+def full_table(analysis: Analysis) -> Table:
+    """For CSV and pandas: more lines, and always the same columns."""
+    return Table(["source", *_HEADS], _anova(analysis, limits.LISTED_ROWS))
+
+
+def _main_table(analysis: Analysis, most: int) -> Table:
     experiment, model = analysis._experiment, analysis._model
     notes = ["Sums of squares are sequential, blocks first.", ROUTES[analysis.route]]
     notes += ["Sums of squares are exact."] * analysis._exact
@@ -36,13 +41,15 @@ def main_table(analysis: Analysis, most: int) -> Table:
         notes.append("No residual is left, so there are no tests. A lower --order would leave one.")
     elif not analysis._error[1]:
         notes.append("The model fits exactly, so there are no tests.")
+    if analysis._lattice:
+        notes.append("For a line for each factorial term, give --order or name the factors.")
     title = f"Analysis of variance of {experiment.response}, {experiment.plots.size:,} plots"
     return _table("source", _anova(analysis, most), title, notes + experiment.notes())
 
 
 def tables(analysis: Analysis) -> list[Table]:
     most, model = limits.TABLE_ROWS, analysis._model
-    found = [main_table(analysis, most)]
+    found = [_main_table(analysis, most)]
     if len(model.component_df) > len(analysis._sections[1]):
         rows = analysis._component_lines.first(32 if analysis._lattice else most, "components")
         found.append(_table("effect", rows, "Components", []))

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -186,7 +188,12 @@ def as_coded(column: Any) -> Coded:
         classes = Partition(column, int(column.max()) + 1)
         return Coded(list(map(str, column[classes.members].tolist())), classes.codes)
     if column.dtype.kind == "O":
-        return Coded.of(map(_label, column.tolist()), np.arange(len(column)))
+        places: defaultdict[Any, int] = defaultdict(count().__next__)
+        try:
+            codes = np.fromiter(map(places.__getitem__, column.tolist()), np.intp)
+        except TypeError:
+            raise MixlatticeError("A column must hold single numbers or labels.") from None
+        return Coded.of(map(_label, places), codes)
     values, codes = np.unique(column, return_inverse=True)
     return Coded.of(map(_label, values), codes)
 

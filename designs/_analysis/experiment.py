@@ -15,7 +15,7 @@ from algebra._polynomials import quoted
 from designs._analysis import field_book, limits
 from designs._analysis.columns import Coded, Sheet, as_column, as_sheet, folded, natural
 from designs._analysis.formula import Term, read_formula
-from designs._analysis.levels import Wanted, check_labels, match_levels, read_wanted
+from designs._analysis.levels import Wanted, check_labels, match_levels, read_wanted, stray_label
 from designs._analysis.partitions import Partition, Strata, Values
 from designs._analysis.response import read_response
 from designs._factorial import Factorial
@@ -162,6 +162,8 @@ def read_experiment(
             f"block, the first at {sheet.row(skipped)}."
         )
     matched, levels = zip(*(match_levels(sheet, item, kept) for item in wanted), strict=True)
+    undeclared = [*(sheet.find(w) for w in wanted if isinstance(w, str)), *structure]
+    warnings += filter(None, (stray_label(sheet, i, kept) for i in undeclared))
     if isinstance(factors, Factorial):
         moduli, split = moduli or factors._moduli, split or factors._split
     settled = bool(moduli or split or any(f.cyclic for f in matched))

@@ -11,6 +11,7 @@ from algebra._numbers import Ints
 from algebra._polynomials import quoted
 from designs._analysis.columns import Coded, Sheet, folded
 from designs._analysis.formula import protected
+from designs._analysis.levels import stray_label
 from designs._analysis.partitions import Partition
 
 _ROLES = {
@@ -59,14 +60,20 @@ def find_factors(
     }
     # A column that is mostly empty, constant or different on every plot is no factor.
     parts = {i: c.partition for i, c in columns.items() if 4 * c.blank.sum() <= len(kept)}
+    named = {i: part for i, part in parts.items() if folded(sheet.names[i]) == "treatment"}
     parts = {i: part for i, part in parts.items() if 1 < part.count <= len(kept) / 2}
-    for i in (i for i in parts if folded(sheet.names[i]) == "treatment"):
-        if factors := _pseudofactors(parts, i):
+    for i, treatments in named.items():
+        if len(factors := _pseudofactors(parts, i, treatments)) > 1:
             return factors, i
     replicates = [sheet.coded(i).partition.on(kept) for i in roles["replicate"]]
     even = [i for i, part in parts.items() if part.uniform]
     rough = [i for i, part in parts.items() if 2 * part.sizes.min() >= part.sizes.max()]
     early = [i for i in rough if response is None or i < response]
+    # A second response may be even by chance, but adds nothing once plots are told apart.
+    before = [i for i in even if i in early]
+    if before and _cells([*(parts[i] for i in before), *replicates]).count == len(kept):
+        parts = {i: part for i, part in parts.items() if response is None or i < response}
+        even = rough = before
     # Rows of lost plots may have been deleted, which leaves the factors only roughly even.
     for chosen in (even, early, rough):
         chosen, names = _without_names(parts, chosen)
@@ -79,13 +86,25 @@ def find_factors(
         if set(chosen) <= set(even) and cells.uniform:
             blocks = [sheet.coded(i).partition.on(kept) for i in structure]
             numbered = any(_counts_plots(columns[i], blocks) for i in chosen)
-            if (apart or not others) and (cells.count == size or not numbered):
+            # The factors of a regular fraction are orthogonal, however their labels are ordered.
+            pairs = ((parts[i], parts[j]) for i in chosen for j in chosen[-2:])
+            if (apart or not others) and (
+                cells.count == size or (not numbered and all(a.join(b) for a, b in pairs))
+            ):
                 return chosen, names
         elif (apart or not others) and 4 * cells.count >= 3 * size:
             return chosen, names
     candidates = ", ".join(quoted(sheet.names[i]) for i in list(parts)[:40])
+    slips = [
+        f"{sheet.cell(int(kept[columns[i].blank.argmax()]), sheet.names[i])} is empty."
+        if columns[i].blank.any()
+        else stray_label(sheet, i, kept)
+        for i, part in parts.items()
+        if _nearly_even(part)
+    ]
     raise MixlatticeError(
-        "Cannot tell which columns are the factors"
+        "".join(f"{slip} " for slip in list(filter(None, slips))[:1])
+        + "Cannot tell which columns are the factors"
         + (f": {candidates} do not form an evenly replicated design" if parts else "")
         + ". Name them (--factors), and the blocks too (--blocks)."
     )
@@ -95,9 +114,9 @@ def _cells(parts: Sequence[Partition]) -> Partition:
     return Partition.crossing(((p.codes, p.count) for p in parts), len(parts[0].codes))
 
 
-def _pseudofactors(parts: dict[int, Partition], names: int) -> list[int]:
+def _pseudofactors(parts: dict[int, Partition], names: int, treatments: Partition) -> list[int]:
     """The columns after a lattice's `treatment` whose combinations are its treatments."""
-    treatments, chosen = parts[names], []
+    chosen = []
     for i, part in parts.items():
         if i > names and treatments.refines(part):
             chosen.append(i)

@@ -117,6 +117,8 @@ def _properties(inspection: Inspection) -> list[tuple[str, Any]]:
     if fraction and fraction.defining:
         rows.append(("defining relation", "I = " + _words(fraction.defining, " = ")))
         rows.append(("defining generators", _words(fraction.defining_generators)))
+        if (count := experiment.plots.treatments.count) < fraction.runs:
+            rows.append(("runs of that fraction", f"only {count:,} of {spell(fraction.runs)}"))
         with suppress(LimitError):
             if inspection._flats is not None:
                 rows.append(("resolution", roman(fraction.resolution or 0)))

@@ -104,6 +104,20 @@ def check_labels(sheet: Sheet, column: Coded, counts: Ints, name: str) -> None:
         )
 
 
+def stray_label(sheet: Sheet, position: int, kept: Ints) -> str:
+    """Where a column has a label or two of its own among levels that are well replicated."""
+    column = sheet.coded(position)
+    counts = np.bincount(column.codes[kept], minlength=len(column.labels))
+    single, rest = np.flatnonzero(counts == 1), counts[counts > 1]
+    if not 0 < len(single) < 3 or len(rest) < 2 or rest.min() < 3:
+        return ""
+    where = sheet.cell(int(kept[(column.codes[kept] == single[0]).argmax()]), sheet.names[position])
+    return (
+        f"{where}: {quoted(column.labels[single[0]])} occurs only once, and other labels at least "
+        f"{rest.min()} times. Is it a slip?"
+    )
+
+
 def _spelling(label: str) -> Any:
     number = as_number(label)
     return folded(label) if number is None else number

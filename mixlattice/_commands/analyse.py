@@ -27,6 +27,6 @@ def analyse(
     result = designs.analyse(response=response, recover=recover, exact=exact, **arguments)
     warn_of(result, form, output)
     if chosen_format(form, output) == "csv":
-        emit(form, output, lambda: [result._long_table()], result.to_dict)
+        emit(form, output, lambda: [result._full_table()], result.to_dict)
     else:
         emit(form, output, result.tables, result.to_dict)

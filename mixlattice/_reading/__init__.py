@@ -37,7 +37,7 @@ def read_table(
     if raw.startswith(b"PK\x03\x04"):
         from mixlattice._reading.workbook import read_workbook
 
-        grid = read_workbook(raw, Path(path).name, wanted, sheet)
+        grid = read_workbook(raw, Path(path).name, wanted, sheet, decimal or ".")
     elif sheet is not None:
         raise MixlatticeError(f"{path} is not a workbook, so it has no sheet {sheet!r}.")
     else:

@@ -16,11 +16,14 @@ from mixlattice._reading.grid import SAMPLE, Grid, named
 _ROWS = 2**20
 
 
-def read_workbook(raw: bytes, name: str, wanted: Sequence[str], sheet: str | None) -> Grid:
+def read_workbook(
+    raw: bytes, name: str, wanted: Sequence[str], sheet: str | None, mark: str
+) -> Grid:
+    """Stored numbers are written with `mark`, so that they agree with numbers typed as text."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return _read(raw, name, wanted, sheet)
+            return _read(raw, name, wanted, sheet, mark)
     except (MixlatticeError, MemoryError):
         raise
     except Exception as error:
@@ -31,13 +34,13 @@ def read_workbook(raw: bytes, name: str, wanted: Sequence[str], sheet: str | Non
         ) from None
 
 
-def _read(raw: bytes, name: str, wanted: Sequence[str], given: str | None) -> Grid:
+def _read(raw: bytes, name: str, wanted: Sequence[str], given: str | None, mark: str) -> Grid:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
     _limits.require(unpacked, _limits.FILE_BYTES, f"unpacked bytes in {name}", "Save it as CSV.")
     book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
     sheet = _chosen(book, name, wanted, given)
-    grid = Grid(_rows(sheet), name)
+    grid = Grid(_rows(sheet, mark), name)
     # A cell cannot slip from under its name here, so a row may be longer than the header.
     grid.lengths[:] = grid.cells.shape[1]
     if len(book.worksheets) > 1 and given is None:
@@ -66,20 +69,20 @@ def _chosen(book: Any, name: str, wanted: Sequence[str], given: str | None) -> A
     return book.worksheets[scores.index(max(scores))]
 
 
-def _rows(sheet: Any) -> Iterator[list[str]]:
+def _rows(sheet: Any, mark: str = ".") -> Iterator[list[str]]:
     # Some programs record a wrong size, which would cut the table short.
     sheet.reset_dimensions()
     for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
         _limits.require(number, _ROWS, "rows in a sheet")
-        cells = list(map(_text, row))
+        cells = [_text(value, mark) for value in row]
         while cells and not cells[-1]:
             cells.pop()
         yield cells
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, mark: str) -> str:
     if isinstance(value, float):
-        return repr(value + 0).removesuffix(".0")
+        return repr(value + 0).removesuffix(".0").replace(".", mark)
     return "" if value is None else str(value).removesuffix(" 00:00:00")
 
 

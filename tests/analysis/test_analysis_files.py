@@ -146,6 +146,11 @@ def test_thousands_are_never_guessed(run, run_json, saved, delimiter, mark, othe
         assert run_json(f"{line} --decimal {decimal}")["means"][0]["raw"] == approx(mean)
 
 
+def test_stored_numbers_beside_typed_decimal_commas(saved):
+    path = saved(workbook({"a": [["A", "y"], ["a", 1.125], ["b", "2,5"]]}))
+    assert [m.raw for m in analyse(read_table(path, decimal=","), "y", "A").means] == [1.125, 2.5]
+
+
 BOOKS = {
     "plan": (Factorial("3^2 x 2^2").confound("AB^2CD"), {"AB^2", "CD", "AB^2CD"}),
     "GF(4)": (Factorial("4^2").confound("AB^2"), {"AB^2"}),
@@ -209,18 +214,37 @@ def test_a_lattice_book_gives_means_by_variety(run, run_json, tmp_path, deleted)
     assert "associate class" in run(f"{line} --recover").stdout
 
 
+def test_a_column_called_treatment():
+    lattice = analyse(mixed_lattice(36, 6, replicates=1).layout(1), np.arange(36))
+    assert [(line.source, line.df) for line in lattice.anova[1:]] == [
+        ("treatment", 30),
+        ("Residual", 0),
+    ]
+    plan = Factorial("dose=3,treatment=[a,b,c],K=3").fraction("treatment:K")
+    assert list(inspect(plan.layout()).to_dict()["levels"]) == ["dose", "treatment", "K"]
+
+
 def test_a_book_with_rows_deleted_or_spoilt(tmp_path):
     design = Design([Factorial("3^2 x 2").confound("AB")] * 2)
     book = book_file(design, tmp_path / "book.csv", True)
     assert list(analyse(book[2:], "y").to_dict()["levels"]) == ["A", "B", "C"]
     for slip in ("", "l"):
         spoilt = book.assign(C=[slip, *book["C"][1:]])
-        with pytest.raises(MixlatticeError, match=r"--factors|is empty"):
+        with pytest.raises(MixlatticeError, match="Position 0, column 'C'"):
             analyse(spoilt, "y")
+    assert "'l' occurs only once" in analyse(spoilt, "y", "A B C", "1").to_dict()["warnings"][0]
     with pytest.raises(MixlatticeError, match="--factors"):
-        analyse(book.assign(number=[*range(1, 7)] * 6), "y")
+        analyse({"number": [*range(1, 7)] * 6, **book}, "y")
     with pytest.raises(MixlatticeError, match="--blocks"):
         analyse(book.assign(row=[0, 1] * 18), "y")
+
+
+def test_a_second_response_that_happens_to_be_even():
+    data = dense.columns(Factorial("2^4").confound().layout())
+    y, lodged = np.arange(16) ** 2, np.array([1, 1, 1, 0, 1, 0, 1, 1, 0, 1, 0, 0, 1, 0, 0, 0])
+    assert list(analyse({**data, "y": y, "lodged": lodged}, "y").to_dict()["levels"]) == [*"ABCD"]
+    with pytest.raises(MixlatticeError, match="--factors"):
+        analyse({**data, "lodged": lodged, "y": y}, "y")
 
 
 def test_declared_levels_restore_the_components(run, run_json, tmp_path):
