@@ -168,11 +168,13 @@ def is_strategy(value: Any) -> bool:
     return strategies is not None and isinstance(value, strategies.SearchStrategy)
 
 
-class _Remembered:
+class Remembered:
     """An iterator that can be read again, so that a second run sees the same cases."""
 
     def __init__(self, source: Iterator[Any]) -> None:
         self._source = source
+        self.origin: bytes | None = None
+        """What a fingerprint first saw of the source, whose state reading will change."""
         self._seen: list[Any] = []
         self._broken: BaseException | None = None
 
@@ -211,7 +213,7 @@ def _repeatable(over: Any) -> Any:
     if isinstance(over, set | frozenset):
         return ordered(over)
     if isinstance(over, Iterator):
-        return _Remembered(over)
+        return Remembered(over)
     if isinstance(over, Iterable) or is_strategy(over):
         return over
     if callable(over):

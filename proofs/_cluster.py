@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import atexit
 import logging
 import threading
 from collections.abc import Sequence
+from multiprocessing.util import Finalize
 from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any
@@ -117,7 +117,8 @@ def _supervise(token: str, claim: bytes, job: bytes, timeout: float, toolkit: st
         )
     if not hasattr(_thread, "worker"):
         _thread.worker = Worker(None)
-        atexit.register(_thread.worker.close)
+        # Unlike atexit, this also runs in a process that multiprocessing started.
+        Finalize(None, _thread.worker.close, exitpriority=0)
     worker: Worker = _thread.worker
     worker.begin(token, claim, job, timeout)
     while (outcome := worker.poll()) is None:

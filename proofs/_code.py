@@ -27,7 +27,8 @@ def is_users(filename: str) -> bool:
     roots = [paths[name] for name in ("stdlib", "platstdlib", "purelib", "platlib")]
     roots += [*site.getsitepackages(), site.getusersitepackages()]
     path = Path(filename).resolve()
-    return not any(path.is_relative_to(Path(root).resolve()) for root in [*roots, *TOOLKIT])
+    roots += map(str, TOOLKIT)
+    return not any(path.is_relative_to(Path(root).resolve()) for root in roots)
 
 
 def is_users_module(module: Any) -> bool:
@@ -62,7 +63,8 @@ def can_fail(function: Any) -> bool:
             if _CHECKS.search(value.__name__):
                 return True
             for code in codes(value.__code__) if is_users(value.__code__.co_filename) else ():
-                names = [*code.co_names, *(i.opname for i in dis.get_instructions(code))]
+                steps = [i for i in dis.get_instructions(code) if i.opname != "LOAD_CONST"]
+                names = [*code.co_names, *(i.opname + i.argrepr for i in steps)]
                 if any(map(_CHECKS.search, names)):
                     return True
     return False

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from proofs._claim import Claim
+from proofs._claim import Claim, Remembered
 from proofs._code import TOOLKIT, codes, is_users, is_users_module, reached
 from proofs._data import describe, ordered
 from proofs._range import Range
@@ -78,8 +78,12 @@ def _content(value: Any) -> bytes:
         return value.__name__.encode()
     if isinstance(value, Claim):
         return value.id.encode()
+    if isinstance(value, Remembered):
+        value.origin = value.origin or _content(value._source)
+        return value.origin
     if isinstance(value, GeneratorType):
-        return _instructions(value.gi_code)
+        state = value.gi_frame.f_locals if value.gi_frame else {}
+        return _instructions(value.gi_code) + stable(dict(state))
     try:
         return stable(value)
     except RecursionError:

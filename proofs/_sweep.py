@@ -129,7 +129,8 @@ class Sweep:
     def _rewind(self) -> None:
         self._cases: Iterator[Any] = iter(self.range)
         self._hash = hashlib.sha256()
-        self._drawn, self._exhausted = 0, False
+        self._drawn: int = 0
+        self._exhausted: bool = False
         self._broken: str | None = None
 
     def _draw(self, most: int) -> list[Any]:

@@ -12,6 +12,7 @@ from typing import Any
 from proofs._data import plain, shorten
 
 _LOCALS = 6
+_TESTS = {ast.Lambda: "body", ast.Return: "value", ast.Assert: "test"}
 
 
 def brief(facts: dict[str, Any]) -> dict[str, Any]:
@@ -36,13 +37,11 @@ def from_frame(frame: FrameType, line: int) -> dict[str, Any]:
     source = linecache.getlines(frame.f_code.co_filename, frame.f_globals)
     facts: dict[str, Any] = {}
     with suppress(Exception):
-        statement = next(
-            node
-            for node in ast.walk(ast.parse("".join(source)))
-            if isinstance(node, ast.Return | ast.Assert)
-            and node.lineno <= line <= (node.end_lineno or 0)
-        )
-        test = statement.value if isinstance(statement, ast.Return) else statement.test
+        # A lambda may sit inside someone else's statement, which must not be run again.
+        kinds = (ast.Lambda,) if frame.f_code.co_name == "<lambda>" else (ast.Return, ast.Assert)
+        nodes: list[Any] = [n for n in ast.walk(ast.parse("".join(source))) if type(n) in kinds]
+        (node,) = (n for n in nodes if n.lineno <= line <= n.end_lineno)
+        test = getattr(node, _TESTS[type(node)])
         if test is not None and not isinstance(test, ast.Constant):
             facts["line"] = f"{ast.unparse(test)} is false"
         if isinstance(test, ast.Compare) and len(test.ops) == 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import multiprocessing
 import os
 import pickle
@@ -110,7 +111,7 @@ def _quiet_start(spawning: bool) -> Iterator[None]:
 
 def _serve(connection: Any, pulse: Pulse, inherited: Sequence[Claim] | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_follow_parent, daemon=True).start()
+    _follow_parent()
     # Standard output belongs to the report.
     with suppress(OSError):
         os.dup2(2, 1)
@@ -132,6 +133,14 @@ def _serve(connection: Any, pulse: Pulse, inherited: Sequence[Claim] | None) -> 
 
 
 def _follow_parent() -> None:
+    if sys.platform == "linux":
+        # PR_SET_PDEATHSIG ends even a case that never lets another thread run.
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL(None).prctl(1, signal.SIGKILL)
+    threading.Thread(target=_wait_for_parent, daemon=True).start()
+
+
+def _wait_for_parent() -> None:
     if (parent := multiprocessing.parent_process()) is not None:
         parent.join()
         os._exit(1)

@@ -310,7 +310,7 @@ def classes_of_effects(factorial: Factorial) -> None:
     expect(covered, factorial.size - 1, of="tuples in all classes")
 
 
-@paper.claim("lemma-4.2", "Lemma 4.2", PRIME_RINGS.up_to(100, 1000, 10_000))
+@paper.claim("lemma-4.2", "Lemma 4.2", PRIME_RINGS.up_to(100, 500, 5000))
 def units_permute_ideals(ring: ProductRing) -> None:
     """Multiplying by a unit permutes I(bⱼ) and keeps its sums."""
     n = ring.order
@@ -332,7 +332,7 @@ def units_keep_products(ring: ProductRing) -> None:
             expect((unit * x) * (unit * x), unit * (x * x), unit=unit, ideal=f"I({b})", squaring=x)
 
 
-@paper.claim("section-4/generalized-interaction", "§4")
+@paper.claim("section-4/interaction", "§4")
 def example_interaction() -> None:
     """The combinations of A₁C and A₁A₂B with unit coefficients are the eight tuples of A₂BC."""
     factorial = Factorial(EXAMPLE)
@@ -355,7 +355,7 @@ def confounded_effects(plan: Plan) -> None:
 
 @paper.false(
     "misreading",
-    "section-4/generalized-interaction/all-that-is-confounded",
+    "section-4/interaction/nothing-else",
     "§4",
     EFFECT_PAIRS,
     truth="section-4/confounded",

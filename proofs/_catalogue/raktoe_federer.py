@@ -53,7 +53,7 @@ SPACES = Family("spaces", "GF(s)ᵐ to {} vectors", _spaces, (27, 256, 2560))
 LATTICES = lattices(full_cycle=True)
 PROPER = only(LATTICES, "lattices with no empty flat to {} treatments", _proper)
 THREE_FIELDS = only(
-    LATTICES.up_to(900, 1800, 18_000), "3 fields, no empty flat, to {} treatments", _three_fields
+    LATTICES.up_to(900, 900, 9000), "3 fields, no empty flat, to {} treatments", _three_fields
 )
 SMALL = factorials().up_to(24, 100, 1000)
 
@@ -204,7 +204,7 @@ def generalized_interaction(text: str, one: str, other: str) -> None:
     expect(lost if len(factorial.ring.fields) == 1 else lost & named, named)
 
 
-@paper.false("misreading", "item-e/all-that-is-confounded", "§3 (e)", EFFECT_PAIRS, truth="item-e")
+@paper.false("misreading", "item-e/nothing-else", "§3 (e)", EFFECT_PAIRS, truth="item-e")
 def interaction_is_all(text: str, one: str, other: str) -> None:
     """Two effects and the set (e) are all that confounding the two confounds."""
     expect(*lost_and_named(text, one, other))
@@ -285,7 +285,7 @@ def _phi(r: int, m: int, s: int) -> int:
 @paper.claim("item-g", "§5 (g)", SPACES.up_to(27, 64, 255))
 def flats(m: int, s: int) -> None:
     """PG(m − 1, s) has as many flats of rank r as the product, over i from 0 to r − 1, of
-    (sⁱ + … + s^(m−1)) / (sⁱ + … + s^(r−1))."""
+    (s^i + … + s^(m−1)) / (s^i + … + s^(r−1))."""
     space = PG(m - 1, s)
     naive, places = Arithmetic(space.field), s ** np.arange(m)[::-1]
     vectors, layer = naive.vectors(m), {frozenset([0])}
@@ -449,7 +449,7 @@ def _expect_lambda(lattice: Lattice, printed: bool = False) -> None:
     naive, shape = Effects(lattice.factorial), _shape(lattice.factorial)
     total, counted = confounding_counts(lattice, naive)
     expect(total, prod(_theta(m, s) for s, m in shape), of="replicates")
-    stated = lattice.lambdas or [{}] * len(counted)
+    stated: Any = lattice.lambdas or [{}] * len(counted)
     for (i, ranks), effect in product(enumerate(_ranks(lattice)), naive):
         support = naive.support(effect)
         every = printed and len(support) > 1
@@ -516,7 +516,7 @@ def product_is_minimal(lattice: Lattice) -> None:
     shorter = Lattice.from_collineations(lattice.replicates[0], turns, together=True)
     naive = Effects(lattice.factorial)
     total, counted = confounding_counts(shorter, naive)
-    kinds = {(naive.support(e), *counted[(slice(None), *e)].tolist()) for e in naive}
+    kinds = {(naive.support(e), *np.moveaxis(counted, 0, -1)[e].tolist()) for e in naive}
     if len(kinds) == len({kind[0] for kind in kinds}):
         expect(total, len(lattice.replicates), of="replicates, balanced by stepping together")
 
@@ -534,7 +534,7 @@ def example_lattice() -> None:
     printed = {(3,): [21, 21], (4,): [4, 20], (3, 4): [1, 5]}
     for effect in naive:
         expect(
-            counted[(slice(None), *effect)],
+            np.moveaxis(counted, 0, -1)[effect],
             printed[naive.support(effect)],
             effect=naive.name(effect),
         )

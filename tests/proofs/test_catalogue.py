@@ -1,0 +1,137 @@
+"""The built-in claims, and the pages that describe them."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from proofs import claims, recheck, verify
+from proofs._catalogue import _figures
+from proofs._catalogue.white_hultquist import _analysis
+
+DOCS = Path(__file__).parents[2] / "docs"
+NUMBERED = {
+    "white-hultquist": [
+        *(f"lemma-3.{n}" for n in range(1, 10)),
+        *(f"theorem-4.{n}" for n in range(1, 6)),
+        *(f"table-4.{n}" for n in range(1, 5)),
+        *"theorem-3.1 corollary-3.1 lemma-4.1 lemma-4.2".split(),
+    ],
+    "raktoe": [
+        *(f"lemma-3.{n}" for n in range(1, 9)),
+        *"theorem-3.1 theorem-3.2 lemma-4.1 lemma-4.2".split(),
+    ],
+    "raktoe-federer": ["theorem-3.1", *(f"item-{letter}" for letter in "cefgh")],
+    "banerjee": ["equation-2.1", "equation-3.2"],
+    "saha-gupta": [f"table-{n}" for n in range(1, 5)],
+}
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    return tmp_path_factory.mktemp("saved")
+
+
+@pytest.fixture(scope="module")
+def report(saved):
+    return verify(depth="quick", save=saved)
+
+
+def test_no_verdict_has_changed(report):
+    assert report.failed == []
+    assert all(verdict.claim.statement for verdict in report)
+
+
+def test_every_numbered_statement_stands_but_the_one_table(report):
+    statuses = {f"{p}/{n}": report[f"{p}/{n}"].status for p in NUMBERED for n in NUMBERED[p]}
+    assert [id for id in statuses if statuses[id] == "refuted"] == ["white-hultquist/table-4.3"]
+    proved = [id for id in statuses if statuses[id] == "proved"]
+    assert proved == [f"raktoe/lemma-3.{n}" for n in range(2, 8)]
+
+
+def test_each_false_statement_of_a_paper_has_a_true_one_beside_it(report):
+    for found in report.to_dict()["claims"]:
+        if found["kind"] in ("error", "misreading"):
+            assert report[found["truth"]].status == "holds"
+
+
+def test_the_counterexamples_are_the_known_ones(report):
+    printed = report["raktoe-federer/section-6/lambda"].counterexample
+    assert printed.case == ("2^2 x 3^2 x 5^2", (30, 30))
+    assert (printed.witness["support"], printed.witness["counted"]) == ([3, 5], 3)
+    assert report["saha-gupta/equation-1/integers-mod-v"].counterexample.case == 9
+    orders = report["raktoe-federer/section-6/orders/as-matrices"].counterexample
+    assert orders.witness["counted"] == [8, 63]
+
+
+def test_all_saved_evidence_rechecks(report, saved):
+    rows = recheck(saved).to_dict()["rechecked"]
+    assert all(row["confirmed"] for row in rows)
+    assert {row["claim"] for row in rows} == {
+        v.id for v in report if v.status in ("proved", "refuted")
+    }
+
+
+def test_the_depths_reach_what_is_promised():
+    for id, least in [
+        ("raktoe/theorem-3.1", 10_000),
+        ("white-hultquist/lemma-3.7", 10_000),
+        ("raktoe-federer/item-x", 1000),
+        ("raktoe-federer/section-6/lambda/corrected", 300),
+        ("raktoe-federer/section-6/lambda/three-fields", 900),
+        ("saha-gupta/lambda", 243),
+    ]:
+        _, standard, deep = claims(id)[id]._family.bounds
+        assert standard >= least and deep >= 10 * standard
+
+
+def test_the_figures_are_those_of_the_papers(reference):
+    printed = reference("papers")
+    rows = printed["white_hultquist_table_4_1"]["rows"]
+    assert _figures.MODEL.tolist() == [[int(run), *levels] for run, levels in rows.items()]
+    table = printed["white_hultquist_table_4_3"]
+    assert {k: list(map(float, v)) for k, v in _figures.SUMS_OF_SQUARES.items()} == table["printed"]
+    assert {k: list(map(str, v)) for k, v in _analysis().items()} == table["recomputed"]
+
+
+def test_the_errata_page_is_true(report):
+    page = (DOCS / "errata.md").read_text(encoding="utf-8")
+    sections = dict(re.findall(r"^## (\w+)\n(.*?)(?=^## |\Z)", page, re.S | re.M))
+    facts = report.to_dict()
+    for kind in ("error", "misreading"):
+        rows = re.findall(
+            r"^\| `(.+?)` \|.*\| `(.+?)` \| `(.+?)` \|$", sections[f"{kind.title()}s"], re.M
+        )
+        assert rows == [
+            (found["id"], str(report[found["id"]].counterexample), found["truth"])
+            for found in facts["claims"]
+            if found["kind"] == kind
+        ]
+    noted = re.findall(r"^- (.*)$", sections["Misprints"], re.M)
+    assert noted == [f"{m['place']}: {m['note']}" for m in facts["misprints"]]
+
+
+def test_the_papers_page_leads_to_every_claim():
+    page = (DOCS / "papers.md").read_text(encoding="utf-8")
+    listed = {
+        id
+        for paper, body in re.findall(
+            r"^Ids start with `(.+?)`\.(.*?)(?=^## |\Z)", page, re.S | re.M
+        )
+        for cell in re.findall(r"\| (`[^|]*`) \|$", body, re.M)
+        for prefix in re.findall("`(.+?)`", cell)
+        for id in claims(paper + prefix)
+    }
+    assert listed == {id for id in claims() if not id.startswith("extensions/")}
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_appendix_compiles(report, tmp_path):
+    (tmp_path / "appendix.tex").write_text(report.to_latex(), encoding="utf-8")
+    document = r"\documentclass{article}\begin{document}\input{appendix}\end{document}"
+    (tmp_path / "paper.tex").write_text(document)
+    command = ["pdflatex", "-interaction=nonstopmode", "paper.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, re.findall(r"^!.*", done.stdout, re.M)
