@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import asyncio
 import logging
 import threading
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from multiprocessing.util import Finalize
 from queue import Empty, SimpleQueue
 from time import monotonic
@@ -37,6 +40,9 @@ class ClusterPool(Pool):
             ) from None
         self._address, self._run = address, uuid4().hex
         try:
+            # A client that fails to connect complains when it is collected, so ask first.
+            with ThreadPoolExecutor(1) as aside:
+                aside.submit(asyncio.run, _knock(address)).result()
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise MixlatticeError(
@@ -107,6 +113,12 @@ class ClusterPool(Pool):
         return MixlatticeError(
             f"The cluster at {self._address} failed: {cause}. A saved sweep can be resumed."
         )
+
+
+async def _knock(address: str) -> None:
+    distributed: Any = import_module("distributed")
+    security = distributed.Security().get_connection_args("client")
+    await (await distributed.comm.connect(address, timeout=_CONNECT_SECONDS, **security)).close()
 
 
 def _supervise(token: str, claim: bytes, job: bytes, timeout: float, toolkit: str) -> Outcome:

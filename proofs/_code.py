@@ -15,6 +15,7 @@ TOOLKIT = [
     Path(__file__).parents[1] / name for name in ("algebra", "geometry", "designs", "proofs")
 ]
 
+_CACHES = ("_abc", "__slotnames__")
 _CHECKS = re.compile(r"assert|^expect$|^raises$", re.IGNORECASE)
 
 
@@ -91,7 +92,8 @@ def _parts(value: Any) -> list[Any]:
     if isinstance(value, property):
         return [value.fget]
     if isinstance(value, type):
-        own = [part for name, part in vars(value).items() if not name.startswith("_abc")]
+        # Pickling and isinstance leave caches on a class.
+        own = [part for name, part in vars(value).items() if not name.startswith(_CACHES)]
         return [*own, *value.__bases__] if _is_users_class(value) else []
     if isinstance(value, dict | list | tuple):
         members = value.values() if isinstance(value, dict) else value

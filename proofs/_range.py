@@ -13,7 +13,7 @@ from typing import Any
 from algebra import MixlatticeError
 from algebra._lazy import Lazy
 from algebra._numbers import whole
-from proofs._claim import Claim, seconds
+from proofs._claim import Claim, is_strategy, seconds
 from proofs._family import DEPTHS
 
 ENDLESS = "cases"
@@ -81,6 +81,8 @@ class Range:
             cases = claim._family._described(self.bound)
         elif self.cut_short and finished:
             cases = f"only the first {self.bound:,} cases given"
+        elif is_strategy(claim._over):
+            cases = "a strategy"
         elif isinstance(claim._over, range):
             cases = repr(claim._over)
         elif not claim._arity:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -64,8 +65,14 @@ class Report(Tabular):
         lines = [r"\begingroup\small\raggedright"]
         lines += [rf"\noindent {latex_text(n)}\par" for n in (self._summary(), _MEANINGS)]
         lines.append(r"\begin{description}")
+        introduced = set()
         for v in self:
             entry = v.claim._entry
+            if entry and v.claim.__module__ not in introduced and "extensions/" not in v.id:
+                # A paper's module opens with its citation and the notation of its statements.
+                introduced.add(v.claim.__module__)
+                opening = " ".join((sys.modules[v.claim.__module__].__doc__ or "").split())
+                lines.append(rf"\item[Source] {latex_text(opening)}")
             cases = f"{v.cases:,} case{'s' * (v.cases != 1)}: {v.range}."
             evidence = v._evidence()[:-1] if v.counterexample else v._evidence()
             evidence += [f"Instead: {entry.truth}."] if entry and entry.truth else []

@@ -38,6 +38,9 @@ class Progress:
 
 
 class Sweep:
+    _drawn: int
+    _exhausted: bool
+
     def __init__(self, index: int, cases: Range, digested: bool) -> None:
         self.index, self.range, self.claim = index, cases, cases.claim
         self.progress = Progress()
@@ -129,8 +132,7 @@ class Sweep:
     def _rewind(self) -> None:
         self._cases: Iterator[Any] = iter(self.range)
         self._hash = hashlib.sha256()
-        self._drawn: int = 0
-        self._exhausted: bool = False
+        self._drawn, self._exhausted = 0, False
         self._broken: str | None = None
 
     def _draw(self, most: int) -> list[Any]:

@@ -140,7 +140,8 @@ class Verdict(Tabular):
             found = str(self.counterexample)
             return [f"Counterexample: {found}"] * bool(found) + [self.counterexample.reproduce]
         if self.status == "vacuous":
-            return [f"None of {self._skipped:,} cases met the hypothesis."]
+            unmet = f"No case met the hypothesis, out of {self._skipped:,}."
+            return [unmet if self._skipped else "The range has no cases."]
         if self._certificates:
             return [f"Given: {'; '.join(self._given()) or 'nothing'}."]
         return [self.error] if self.error else []

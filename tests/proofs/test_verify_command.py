@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -264,6 +265,17 @@ def test_progress_follows_values_that_no_file_shows():
     ]  # fmt: skip
 
 
+class Boxed:
+    def __init__(self, n):
+        self.n = n
+
+
+def test_a_notebook_resumes_a_generator_of_its_own_objects(caplog):
+    boxes = claim(over=(Boxed(n) for n in range(9)))(lambda box: isinstance(box, Boxed))
+    assert [verify(boxes, save="out", workers=1)[0].cases for _ in range(2)] == [9, 9]
+    assert "9 cases are done" in caplog.text
+
+
 def test_the_bar_goes_to_standard_error(capsys):
     verify("raktoe/lemma-3.1", depth="quick", workers=0, progress=True)
     output, errors = capsys.readouterr()
@@ -273,6 +285,15 @@ def test_the_bar_goes_to_standard_error(capsys):
 def test_csv_has_a_row_for_each_claim(run):
     lines = run("verify raktoe/lemma-3.2 --depth quick --format csv").stdout.splitlines()
     assert [line.split(",")[1] for line in lines] == ["status", "proved", "holds"]
+
+
+def test_an_absent_scheduler_gets_one_message(run, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("proofs._cluster._CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        line = f"verify raktoe/lemma-3.1 --scheduler tcp://127.0.0.1:{silent.getsockname()[1]}"
+        assert "No Dask scheduler" in run(line, 2).stderr
 
 
 def test_a_cluster_survives_the_loss_of_a_worker():
