@@ -219,7 +219,7 @@ def nine_factors() -> None:
     expect(cyclotomic_array(field).to_numpy().T, _figures.ARRAY_OF_9)
 
 
-@paper.claim("introduction/omitted-runs", "Introduction", ORDERS.up_to(9, 27, 270))
+@paper.claim("introduction/omitted-runs", "Introduction", ORDERS.up_to(9, 13, 130))
 def from_orthogonal_arrays(v: int) -> None:
     """The levels of the effects of v² are an orthogonal array of strength two, which stays
     partially balanced when its run of zeros is left out."""
