@@ -67,7 +67,7 @@ def best_plan(
     subblocks: int | None = None,
     restrictions: Sequence[int] = (),
     replicates: int = 1,
-    time_limit: float = 20,
+    time_limit: float = 10,
 ) -> BestPlan:
     """The plan that loses fewest degrees of freedom in main effects, then two-factor terms, …
 

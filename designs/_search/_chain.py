@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count, islice
@@ -93,10 +93,13 @@ def by_subgroups(
     unit, costs = base ** len(frame.kinds), quotient.packed(base)
     allowed = [quotient.avoiding(terms) for terms in banned]
     best: list[Subgroup] = []
-    least: float = inf
-    if known is not None:
-        digits = [n for spans in known for n in frame.pattern(spans)]
-        least = sum(n * base**i for i, n in enumerate(reversed(digits)))
+
+    def packed(patterns: Iterable[Pattern | None]) -> int:
+        digits = [n for pattern in patterns for n in pattern or [0] * len(frame.kinds)]
+        return sum(n * base**i for i, n in enumerate(reversed(digits)))
+
+    least = inf if known is None else packed(map(frame.pattern, known))
+    floor = -1 if order_of(fraction) > 1 else packed(map(frame.ideal, orders))
     grace = clock.with_grace()
 
     def descend(above: list[Subgroup], within: Ints) -> None:
@@ -110,7 +113,7 @@ def by_subgroups(
         order = orders[stage] // order_of(fraction)
 
         def ceiling() -> float:
-            return least if least == inf else least - spent
+            return least if least == inf else 0 if least == floor else least - spent
 
         for subgroup in quotient.subgroups(weights, within & allowed[stage], order, ceiling, grace):
             descend([*above, subgroup], subgroup.members)
@@ -136,6 +139,7 @@ class Extension:
         self._chain: Chain | None = None
         self._patterns: list[Pattern] = []
         self._floor: list[Pattern] = []
+        self._ideal = [frame.ideal(order) for order in orders]
         size = min(orders[0], frame.size // orders[-1])
         instead = "Ask for fewer blocks or fewer runs, or give generators."
         _limits.require(size, _ELEMENTS, "as the smaller of runs and confounded words", instead)
@@ -179,7 +183,7 @@ class Extension:
             if steps is None and space.exhaustible and len(space.factors) <= _EXHAUSTED_FACTORS:
                 bounds = self._bounds(space, target)
                 plain = frame.symmetric and depth == 1 and not any(banned)
-                steps = (balanced_choices(space) if plain else None) or exhaust(bounds)
+                steps = (balanced_choices(space, 3) if plain else None) or exhaust(bounds)
             if clock.left <= 0 or (steps is None and not fits):
                 return False
             budget = 8 * width * len(space.factors)
@@ -220,9 +224,7 @@ class Extension:
             return False
         if self._floor[: target + 1] == self._patterns[: target + 1]:
             return True
-        # Codes that meet Singleton's bound all have one weight enumerator.
-        rank = self._chain[target][0].rank
-        return self._frame.symmetric and not any(self._patterns[target][:-rank])
+        return self._patterns[target] == self._ideal[target]
 
 
 def _in_frame(

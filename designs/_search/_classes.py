@@ -146,7 +146,7 @@ def _by_factors(space: Space, resolution: int) -> Iterator[Spans | None]:
     bounds.limit([(0,) * (resolution - 1) + (UNBOUNDED,) * len(space.factors)])
     if bounds.longest < resolution - 1:
         raise LimitError(f"The words of under {resolution} factors are too many to count.")
-    sets = balanced_choices(space) if resolution == 3 and space.frame.symmetric else None
+    sets = balanced_choices(space, 2) if resolution == 3 and space.frame.symmetric else None
     for chosen in sets or exhaust(bounds):
         yield space.chain(chosen)[0] if chosen and space.can_separate(chosen) else None
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
+from math import comb, gcd, prod
 from math import factorial as permutations
-from math import prod
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,6 +30,8 @@ Chain = tuple[Spans, ...]
 """Nested stages of confounding, the largest first: subblocks, blocks, fraction."""
 Pattern = tuple[int, ...]
 Support = frozenset[int]
+
+_MARGINS = 256
 
 
 @dataclass(frozen=True)
@@ -99,6 +103,24 @@ class Frame:
     def share(self, count: int) -> tuple[int, ...]:
         """The part of a number of classes that falls to each component."""
         return tuple(c.prime ** multiplicity(count, c.prime) for c in self.components)
+
+    def ideal(self, order: int) -> Pattern | None:
+        """The pattern if a block covered every marginal table as widely as its size allows.
+
+        No spans of that order do better. Over one field this is Singleton's bound.
+        """
+        sizes, count = Counter(map(levels, self.kinds.values())), len(self.kinds)
+        if prod(n + 1 for n in sizes.values()) > _MARGINS:
+            return None
+        lost = [0] * (count + 1)
+        for taken in product(*(range(n + 1) for n in sizes.values())):
+            cells = prod(map(pow, sizes, taken))
+            tables = prod(map(comb, sizes.values(), taken))
+            lost[sum(taken)] += tables * cells // gcd(cells, self.size // order)
+        return tuple(
+            sum((-1) ** (w - t) * comb(count - t, w - t) * lost[t] for t in range(w + 1))
+            for w in range(1, count + 1)
+        )
 
     def pattern(self, spans: Spans) -> Pattern:
         """Degrees of freedom in the spans, for terms of 1, 2, 3… factors."""

@@ -125,8 +125,16 @@ class Group:
         return total
 
 
-def preimage(component: Component, images: Ints, targets: Iterable[Sequence[int]] = ()) -> Span:
+def preimage(component: Component, images: Ints, targets: Sequence[Sequence[int]] = ()) -> Span:
     """The characters sent into the span of `targets`, given the image of each axis."""
+    field, width = component.scalars, component.width
+    if isinstance(field, Field) and not targets:
+        # Solving for the last axes gives the kernel already reduced, in quadratic time.
+        mirrored = Span.of(field, width, images[::-1].T.tolist())
+        kernel, pivots = np.eye(width, dtype=np.int64), list(mirrored.pivots)
+        kernel[:, pivots] = field._negative(mirrored.matrix.T)
+        reduced = np.delete(kernel, pivots, axis=0)[::-1, ::-1]
+        return Span(field, width, tuple(map(tuple, reduced.tolist())))
     rows = np.hstack([images, np.diag(component.scales)]).tolist()
     rows += [[*target, *[0] * component.width] for target in targets]
     return Span.of(component.scalars, len(rows[0]), rows).beyond(images.shape[1])

@@ -172,8 +172,8 @@ def _moves(a: Canonical, b: Canonical) -> dict[int, tuple[int, Ints]]:
             back = -b.power % multiplicity(c.step, c.prime)
             values = _frobenius(c, back, values[_frobenius(c, a.power, np.arange(count))])
             ours, theirs = ([c.axes[k] for k in frame.columns[f][j]] for f in (factor, factors[to]))
-            coded = np.arange(size)[:, None] // [axis.place for axis in ours] % sizes @ places
-            levels += grid(sizes)[values[coded]] @ [axis.weight for axis in theirs]
+            digits: Ints = np.arange(size)[:, None] // [axis.place for axis in ours] % sizes
+            levels += grid(sizes)[values[digits @ places]] @ [axis.weight for axis in theirs]
         moves[factor] = factors[to], levels % size
     return moves
 

@@ -68,13 +68,13 @@ def counted_out(request: Request) -> str | None:
     for component in factorial._components:
         owners = {axis.factor for axis in component.axes}
         within = sum(term <= owners for term in request.terms)
-        if factorial.size // request.runs * blocks % component.prime == 0:
-            if within == 2 ** len(owners) - 1:
-                names = ", ".join(factors[i].name for i in sorted(owners))
-                return (
-                    f"dividing the runs by {component.prime} loses an effect of the factors whose "
-                    f"levels it divides ({names}), and all their terms are named"
-                )
+        divided = factorial.size // request.runs * blocks % component.prime == 0
+        if divided and within == 2 ** len(owners) - 1:
+            names = ", ".join(factors[i].name for i in sorted(owners))
+            return (
+                f"dividing the runs by {component.prime} loses an effect of the factors whose "
+                f"levels it divides ({names}), and all their terms are named"
+            )
     return None
 
 
@@ -111,6 +111,14 @@ def remarks(request: Request, design: Plan | Design, proved: bool) -> list[str]:
                 else " So does any other number of blocks, for some main effect."
             )
         found.append(text)
+    elif request.terms and first.confounded_df[0]:
+        mains = (frozenset([i]) for i in range(len(factors)))
+        strict = replace(request, terms=tuple(dict.fromkeys([*request.terms, *mains])))
+        better = _first(r for r in _fewer_blocks(strict) if not counted_out(r))
+        found.append(
+            "Keeping the named terms clear has cost part of a main effect."
+            + f" Nearest that keeps the main effects too: {better}." * bool(better)
+        )
     return found
 
 
@@ -124,7 +132,7 @@ def _aliased(request: Request, proved: bool) -> str:
     causes = [(f.size, f.name) for f in factors]
     causes += [(f.size * g.size, f"{f.name} with {g.name}") for f, g in combinations(factors, 2)]
     period, df = lcm(*(size for size, _ in causes)), sum(f.size - 1 for f in factorial.factors)
-    whole = f"a fraction of {runs}"
+    whole = str(runs)
     cause = next((_unequal(whole, size, name) for size, name in causes if runs % size), None)
     if cause is None and df >= runs:
         cause = f"they have {df} degrees of freedom, and there are only {runs - 1}"

@@ -24,6 +24,8 @@ Replicate = list[Subgroup]
 
 _STEPS = 200
 _COPIES = 48
+_LISTING = 12_000
+_TOTALS = 10**6
 
 
 class Spread:
@@ -54,6 +56,7 @@ class Spread:
         units = [(pair * base**2) ** i for i in reversed(range(self._tiers[-1] + 1))]
         self._costs = [costs * unit for unit in units]
         self._pairs = [pair * unit for unit in units]
+        self._main = self._pairs[0] * base
         self._random = np.random.default_rng(0)
         self._pool: list[Replicate] = []
         self._best: list[Replicate] = []
@@ -73,7 +76,11 @@ class Spread:
             self._pool = self._copies(chain, clock)
         proved = floor == inf
         for turn in () if proved else count():
-            self._improve(clock, turn, floor)
+            if turn == 1 and self._best:
+                with suppress(OutOfTimeError):
+                    floor = max(floor, self._by_profiles(Clock(clock.left, _LISTING)))
+            if self._least > floor:
+                self._improve(clock, turn, floor)
             with suppress(OutOfTimeError):
                 if self._least > floor:
                     patience = clock if self._best else clock.with_grace()
@@ -116,6 +123,43 @@ class Spread:
                 if room > 1:
                     heapq.heappush(heap, (cost + self._pairs[tier], room - 1))
         return total
+
+    def _by_profiles(self, clock: Clock) -> int:
+        """The cost if the losses could be shared freely among elements that cost the same.
+
+        A replicate then matters only by how many it takes of each cost, and such profiles are few.
+        """
+        quotient, ceiling = self._quotient, inf
+        tags = list(
+            zip(self._costs[0][self._allowed], quotient.support[self._allowed], strict=True)
+        )
+        kinds = {tag: i for i, tag in enumerate(dict.fromkeys(tags))}
+        kind = np.array([kinds[tag] for tag in tags])
+        profiles: dict[tuple[int, ...], int] = {}
+
+        def room() -> float:
+            return ceiling
+
+        for cost, replicate in self._replicates(self._uses([]), room, clock):
+            # In the best set, every replicate loses as little of the main effects as one can.
+            ceiling = min(ceiling, (cost // self._main + 1) * self._main)
+            uses = self._uses([replicate])[:, self._allowed]
+            counts = [np.bincount(kind[own > 0], minlength=len(kinds)) for own in uses]
+            profiles[tuple(np.concatenate(counts).tolist())] = cost
+        steps = np.array([profile for profile, cost in profiles.items() if cost < ceiling])
+        totals = steps
+        for _ in range(self._number - 1):
+            clock.check()
+            if len(totals) * steps.size > _TOTALS:
+                return 0
+            totals = np.unique((totals[:, None] + steps).reshape(-1, steps.shape[1]), axis=0)
+        sizes = np.tile(np.bincount(kind), len(self._costs))
+        each, over = np.divmod(totals, sizes)
+        repeats = (sizes * each * (each - 1) // 2 + over * each).astype(object)
+        first = np.flatnonzero(self._allowed)[np.unique(kind, return_index=True)[1]]
+        costs = np.concatenate([own[first] for own in self._costs])
+        pairs = np.repeat(np.array(self._pairs, object), len(kinds))
+        return int((totals.astype(object) @ costs + repeats @ pairs).min())
 
     def _replicates(
         self, uses: Ints, ceiling: Callable[[], float], clock: Clock

@@ -132,7 +132,8 @@ class Request:
             return Answer(None, seed.proved)
         fraction = seed.chain[-1] if self.chooses_fraction else given
         seed = replace(seed, chain=(*seed.chain, fraction)[: len(own)])
-        replicates, proved = [seed.chain or ()] * self.replicates, seed.proved
+        single = (fraction,) * len(classes) if max(classes) == 1 else seed.chain or ()
+        replicates, proved = [single] * self.replicates, seed.proved
         if self.spreads and max(classes) > 1:
             seeds = [seed] + [
                 best_chain(factorial, [kept * n], [self.terms], fraction, clock.share(3))

@@ -11,18 +11,17 @@ from designs._search._bounds import RunBounds
 from designs._search._extension import exhaust
 from designs._search._space import Choice, Space
 
-_FEW = 16
 
-
-def balanced_choices(space: Space) -> Iterator[Choice | None] | None:
-    """Every class that uses all points equally often, to within one, if this way is the shorter.
+def balanced_choices(space: Space, share: int) -> Iterator[Choice | None] | None:
+    """Every class that uses all points equally often, to within one.
 
     The factors must be alike and unsplit. Only such plans have the fewest words of length two.
+    If they leave one point in `share` unused, or more, this way is the longer, and gives None.
     """
     points = space.options(0).size - 1
     rounds, extra = divmod(len(space.factors), points)
     missing = points - extra
-    if space.words or not (rounds or missing < min(extra, max(_FEW, points // 3))):
+    if space.words or not (rounds or missing * share < points):
         return None
 
     def choices() -> Iterator[Choice | None]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 from math import inf, prod
 
@@ -101,7 +101,9 @@ class Quotient:
         nothing = np.zeros(self.group.size, bool)
         return Subgroup(0, tuple(generators), self.joined(nothing, generators))
 
-    def needs(self, orders: Sequence[int]) -> dict[int, int]:
+    @staticmethod
+    @lru_cache(maxsize=1024)
+    def needs(orders: tuple[int, ...]) -> dict[int, int]:
         """How many elements with each set of nonzero components a subgroup has."""
         choices = [[(0, 1), (1 << j, n - 1)][: 1 + (n > 1)] for j, n in enumerate(orders)]
         found = {sum(b for b, _ in pairs): prod(n for _, n in pairs) for pairs in product(*choices)}
@@ -123,7 +125,7 @@ class Quotient:
         for element in generators:
             line = self._line(int(self.support[element]).bit_length() - 1, element)
             found = np.unique(self.group.add(found[:, None], line))
-        return np.isin(self.group.elements, found[1:])
+        return np.isin(self.group.elements, found[found > 0])
 
     def subgroups(
         self, costs: Ints, allowed: Ints, order: int, ceiling: Callable[[], float], clock: Clock
@@ -146,7 +148,7 @@ class Quotient:
             j = next(j for j, n in enumerate(left) if n > 1)
             component = self.frame.components[j]
             after = (*left[:j], left[j] // component.step, *left[j + 1 :])
-            support, needs = self.support[cosets], self.needs(left)
+            support, needs = self.support[cosets], dict(self.needs(left))
             need, others = needs.pop(1 << j), spent
             for wanted, count in needs.items():
                 cheapest = sorted(costs[allowed & (support == wanted)].tolist())[:count]

@@ -35,7 +35,7 @@ _EFFECTS: dict[str, Any] = {"multiple": True, "metavar": "EFFECT..."}
 @click.option("--restrictions", multiple=True, type=int, metavar="N...", help="Rows, columns, …")
 @click.option("--clear", multiple=True, metavar="TERM...", help="Terms to keep estimable.")
 @click.option("--replicates", type=click.IntRange(1), help="A search spreads the confounding.")
-@click.option("--time-limit", default=20.0, show_default=True, help="Seconds for a search.")
+@click.option("--time-limit", default=10.0, show_default=True, help="Seconds for a search.")
 @notation_option
 @split_option
 @modulus_option
