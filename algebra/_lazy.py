@@ -2,8 +2,9 @@
 
 import sys
 from abc import abstractmethod
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import accumulate, islice
 from math import prod
 from operator import index
 from typing import Any, TypeVar, overload
@@ -77,3 +78,14 @@ def lazy_product(parts: Sequence[Sequence[Any]], build: Callable[[list[Any]], T]
         return build([part[i] for part, i in zip(parts, digits, strict=True)])
 
     return Indexed(prod(sizes), member)
+
+
+def lazy_chain(parts: Sequence[Lazy[T]]) -> Lazy[T]:
+    """The members of each part in turn."""
+    starts = [0, *accumulate(part.size for part in parts)]
+
+    def member(position: int) -> T:
+        at = bisect_right(starts, position) - 1
+        return parts[at]._member(position - starts[at])
+
+    return Indexed(starts[-1], member)

@@ -16,7 +16,7 @@ from algebra import _limits
 from algebra._elements import RingArray, RingElement, wrap
 from algebra._errors import MixlatticeError
 from algebra._field import Field, as_field
-from algebra._lazy import Indexed, Lazy, lazy_product
+from algebra._lazy import Indexed, Lazy, lazy_chain, lazy_product
 from algebra._linear import Solutions
 from algebra._numbers import crt_idempotents
 from algebra._polynomials import read_polynomial
@@ -98,15 +98,7 @@ class ProductRing(Tabular):
             )
             for j in range(len(orders))
         ]
-
-        def member(position: int) -> RingElement:
-            for piece in pieces[:-1]:
-                if position < piece.size:
-                    return piece[position]
-                position -= piece.size
-            return pieces[-1][position]
-
-        return Indexed(sum(piece.size for piece in pieces), member)
+        return lazy_chain(pieces)
 
     @property
     def ideals(self) -> Lazy[Ideal]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import product
 from math import prod
 from typing import TYPE_CHECKING, Any
@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from algebra import Field, MixlatticeError, RingElement, _limits
-from algebra._lazy import Lazy
-from algebra._numbers import Ints, split_index
+from algebra._lazy import Indexed, Lazy, lazy_chain, lazy_product
+from algebra._numbers import Ints
 from algebra._span import Row, Span
 from designs._notation import Notation, Parts
 
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from designs._factorial import Factorial
 
 Spans = tuple[Span, ...]
+
+_BULK = 2**17
 
 
 @dataclass(frozen=True, repr=False)
@@ -185,24 +187,28 @@ class Effects(Lazy[Effect]):
         return table.reshape(len(table), -1)[:, 1:].T
 
     def _member(self, position: int) -> Effect:
-        if self._without:
-            return self._listed[position]
-        digits = split_index(position + 1, [s.point_count + 1 for s in self._spans[::-1]])[::-1]
-        pairs = zip(self._spans, digits, strict=True)
-        return Effect(
-            self._factorial, tuple(s.point(d - 1) if d else (0,) * s.width for s, d in pairs)
-        )
+        return self._members[position]
 
     @cached_property
-    def _listed(self) -> list[Effect]:
-        _limits.require(self.size, _limits.LISTED, "effects in a list", "Iterate instead.")
-        return list(iter(self))
+    def _members(self) -> Lazy[Effect]:
+        """One run of effects for each field: those whose last part outside `without` is there."""
+        inner = self._without or self._factorial._nothing
+        runs = []
+        for j, (span, excluded) in enumerate(zip(self._spans, inner, strict=True)):
+            choices = [
+                *map(_parts, self._spans[:j]),
+                _parts_outside(span, excluded),
+                *map(_parts, inner[j + 1 :]),
+            ]
+            runs.append(
+                lazy_product(
+                    choices[::-1], lambda parts: Effect(self._factorial, tuple(parts[::-1]))
+                )
+            )
+        return lazy_chain(runs)
 
     def __iter__(self) -> Iterator[Effect]:
-        everything = (Effect(self._factorial, parts) for parts in _parts(self._spans))
-        next(everything)
-        without = self._without
-        return (e for e in everything if not e._within(without)) if without else everything
+        return iter(self._members)
 
     def __contains__(self, effect: object) -> bool:
         if not isinstance(effect, Effect | str):
@@ -211,25 +217,25 @@ class Effects(Lazy[Effect]):
         return known._within(self._spans) and not (self._without and known._within(self._without))
 
 
-def _parts(spans: Spans) -> Iterator[Parts]:
-    if not spans:
-        yield ()
-        return
-    last = spans[-1]
-    # Points are built in bulk for the first few rows, which all the small cases are.
-    small = not isinstance(last.scalars, Field) or last.order <= 2**18
-    rank = last.rank if small else 18 // last.scalars.order.bit_length()
-    early = [(0,) * last.width]
-    early += map(tuple, Span(last.scalars, last.width, last.rows[:rank]).points().tolist())
-    for position in range(last.point_count + 1):
-        part = early[position] if position < len(early) else last.point(position - 1)
-        yield from ((*parts, part) for parts in _earlier(spans[:-1]))
+def _parts(span: Span) -> Sequence[Row]:
+    """Zero, then the points."""
+    zero = (0,) * span.width
+    if span.order <= _BULK:
+        return [zero, *map(tuple, span.points().tolist())] if span.rows else [zero]
+    return Indexed(span.point_count + 1, lambda i: span.point(i - 1) if i else zero)
 
 
-def _earlier(spans: Spans) -> Iterator[Parts] | Sequence[Parts]:
-    return _cached_parts(spans) if prod(s.order for s in spans) <= 2**16 else _parts(spans)
+def _parts_outside(span: Span, inner: Span) -> Sequence[Row]:
+    if span == inner:
+        return []
+    if span.order <= _BULK or not isinstance(span.scalars, Field):
+        return [part for part in _parts(span) if part not in inner]
+    # Each is a point of the quotient, moved by an element of the inner span.
+    quotient = Span.of(span.scalars, span.width, map(inner.reduce, span.rows))
 
+    def member(position: int) -> Row:
+        point, shift = divmod(position, inner.order)
+        moved = map(span.scalars._plus, quotient.point(point), inner.element(shift))
+        return span.scalars._normalised(list(moved))
 
-@lru_cache(maxsize=8)
-def _cached_parts(spans: Spans) -> tuple[Parts, ...]:
-    return tuple(_parts(spans))
+    return Indexed(quotient.point_count * inner.order, member)

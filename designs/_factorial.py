@@ -98,6 +98,8 @@ class Factorial:
 
     def effect(self, given: Effect | str, notation: Notation = "classical") -> Effect:
         """One effect from text, in canonical form."""
+        if isinstance(given, Effect) and given.factorial == self:
+            return given
         found = self._read_effects([given], notation)
         if len(found) != 1:
             raise MixlatticeError(f"Expected one effect, and {given!r} holds {len(found)}.")
@@ -216,13 +218,19 @@ class Factorial:
                 self.effects.size, _limits.LISTED, "effects in a list", "Give an order."
             )
             return list(self.effects)
+        _limits.require(self._df_to(order), _limits.LISTED, "degrees of freedom in these terms")
         found: list[Effect] = []
         for width in range(1, order + 1):
             for term in combinations(range(len(self._factors)), width):
-                effects = self._effects_on(term)
-                _limits.require(len(found) + effects.size, _limits.LISTED // 10, "effects to sort")
-                found += (effect for effect in effects if effect._factors == term)
+                found += (e for e in self._effects_on(term) if e._factors == term)
         return found
+
+    def _df_to(self, order: int) -> int:
+        """The degrees of freedom of all terms of up to `order` factors."""
+        df = [1] + [0] * order
+        for factor in self._factors:
+            df = [1, *(df[w + 1] + df[w] * (factor.size - 1) for w in range(order))]
+        return sum(df) - 1
 
     def _suggestions(self) -> Iterator[Effect]:
         """Some effects, long ones first, that between them span everything."""

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _TABLE_ROWS = 128
 _SORTED = 20_000
+_SIFTED = 6000
 _JSON_EFFECTS = 100_000
 _SHOWN_RUNS = 256
 
@@ -33,12 +34,10 @@ def tables(plan: Plan, notation: Notation) -> list[Table]:
         return effect if notation == "classical" else effect.text(notation)
 
     def listing(effects: Effects, title: str, notes: list[str]) -> Table:
-        shown = sorted(
-            islice(effects, _SORTED if effects.size <= _SORTED else _TABLE_ROWS), key=simplicity
-        )
-        if effects.size > _TABLE_ROWS:
-            notes = [f"{_TABLE_ROWS} of {spell(effects.size)} effects are listed.", *notes]
-        rows = [[name(e), ":".join(e.term), e.df] for e in shown[:_TABLE_ROWS]]
+        shown = sorted(_listed(plan, effects, _SORTED), key=simplicity)[:_TABLE_ROWS]
+        if effects.size > len(shown):
+            notes = [f"{len(shown)} of {spell(effects.size)} effects are listed.", *notes]
+        rows = [[name(e), ":".join(e.term), e.df] for e in shown]
         return Table(["effect", "term", "df"], rows, title, notes)
 
     def words(effects: Any) -> str:
@@ -56,17 +55,16 @@ def tables(plan: Plan, notation: Notation) -> list[Table]:
     if plan.defining:
         notes = [f"Generators: {words(plan.defining_generators)}.", *_pattern(plan, fraction=True)]
         found.append(listing(plan.defining, "Defining relation", notes))
-        with suppress(LimitError):
-            order = None if plan.factorial.effects.size <= 63 else 2
+        if order := _sifted_order(plan, 2 if plan.factorial.effects.size > 63 else 6):
             sets = [members for members in plan.alias_sets(order) if len(members) > 1]
             rows = [
                 [name(first), words(rest[:15]) + ", …" * (len(rest) > 15)] for first, *rest in sets
             ]
-            title = "Alias sets" + " among main effects and two-factor terms" * (order == 2)
+            among = {1: " among main effects", 2: " among main effects and two-factor terms"}
             more = [f"{_TABLE_ROWS} of {len(rows)} sets are listed."] * (len(rows) > _TABLE_ROWS)
-            notes = more if rows else ["None."]
+            columns, notes = (["effect", "aliases"], more) if rows else ([], ["None."])
             found.append(
-                Table(["effect", "aliases"] if rows else [], rows[:_TABLE_ROWS], title, notes)
+                Table(columns, rows[:_TABLE_ROWS], f"Alias sets{among.get(order, '')}", notes)
             )
     first = found[0]
     notes = [*first.notes, *plan.factorial._notes()]
@@ -80,7 +78,7 @@ def summary(plan: Plan, notation: Notation) -> dict[str, Any]:
     def listing(effects: Effects) -> list[dict[str, Any]]:
         return [
             {"effect": effect.text(notation), "df": effect.df, "term": ":".join(effect.term)}
-            for effect in islice(effects, _JSON_EFFECTS)
+            for effect in _listed(plan, effects, _JSON_EFFECTS)
         ]
 
     content = {
@@ -101,6 +99,20 @@ def summary(plan: Plan, notation: Notation) -> dict[str, Any]:
     return content | {"design": definition(plan)}
 
 
+def _sifted_order(plan: Plan, most: int) -> int:
+    """The highest order of term whose effects are few enough to try one by one."""
+    return max(k for k in range(most + 1) if plan.factorial._df_to(k) <= _SIFTED)
+
+
+def _listed(plan: Plan, effects: Effects, most: int) -> list[Effect]:
+    """All the effects, or else those of the lowest orders, or else just some."""
+    if effects.size <= most:
+        return list(effects)
+    order = _sifted_order(plan, 6)
+    short = [e for e in plan.factorial._effects_to(order) if e in effects] if order else []
+    return short or list(islice(effects, _TABLE_ROWS))
+
+
 def _pattern(plan: Plan, fraction: bool) -> list[str]:
     try:
         pattern = list(plan.defining_df if fraction else plan.confounded_df)
@@ -115,11 +127,12 @@ def _pattern(plan: Plan, fraction: bool) -> list[str]:
     if fraction:
         notes.append(f"Resolution {roman(plan.resolution or 0)}.")
     if pattern[0]:
-        lost = {
-            e.term[0]: None
-            for e in plan.factorial._effects_to(1)
-            if e in (plan.defining if fraction else plan.confounded)
-        }
+        effects = plan.defining if fraction else plan.confounded
+        lost = [
+            factor.name
+            for i, factor in enumerate(plan.factorial.factors)
+            if any(effect in effects for effect in plan.factorial._effects_on([i]))
+        ]
         notes.append(f"Main effects lost, wholly or in part: {', '.join(lost)}.")
     return notes
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from algebra import MixlatticeError, _limits
 from algebra._files import PathLike, atomic_path
-from designs import Design, Lattice, Plan, mixed_lattice
+from designs import Analysis, Design, Lattice, Plan, mixed_lattice
 from geometry import EG, PG, Collineation, incidence_graph
 from mixlattice._export import Incidence
 
@@ -190,7 +190,7 @@ def efficiency(lattices: Sequence[Lattice]) -> Figure:
     return figure
 
 
-def half_normal(analysis: Any) -> Figure:
+def half_normal(analysis: Analysis) -> Figure:
     """The root mean square of each component against half-normal quantiles.
 
     Each sum of squares is first carried to one degree of freedom through its tail probability,
@@ -198,6 +198,7 @@ def half_normal(analysis: Any) -> Figure:
     """
     from scipy import stats
 
+    _limits.require(len(analysis.components), _limits.LISTED // 10, "components in a picture")
     components = [c for c in analysis.components if c.df]
     if not components:
         raise MixlatticeError("There is no estimable component to draw.")

@@ -1,5 +1,7 @@
+from collections import Counter
 from fractions import Fraction
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import oracles
@@ -210,3 +212,23 @@ def test_randomisation_is_seeded_and_even():
     assert orders[7] == str(plan.layout(7).to_numpy().tolist())
     assert len(set(orders)) == 8
     assert min(map(orders.count, orders)) > 30
+
+
+def test_a_list_too_long_to_give_keeps_the_short_words():
+    factorial = Factorial("2^20")
+    found = factorial.fraction([f"A{name}" for name in factorial.symbols[1:]]).to_dict()
+    assert not found["lists_complete"]
+    assert len(found["defining"]) == found["defining_df"][1] == 190
+
+
+@given(plans())
+def test_effects_built_one_by_one_are_those_built_in_bulk(plan):
+    with patch("designs._effect._BULK", 0):
+        lazily = list(plan.confounded)
+    assert Counter(lazily) == Counter(plan.confounded)
+
+
+def test_blocks_of_a_huge_fraction_are_listed_without_its_defining_relation():
+    fraction = Factorial("2^60").fraction([f"F{i}F60" for i in range(1, 56)])
+    assert list(fraction.confounded) == []
+    assert all(e not in fraction.defining for e in fraction.confound("F57").confounded[:5])

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from mixlattice._options import Command, output_options
+from mixlattice._options import Command, output_options, plot_option
 from mixlattice._output import chosen_format, emit
 from mixlattice._table_options import read_arguments, table_options, warn_of
 
@@ -13,9 +13,16 @@ from mixlattice._table_options import read_arguments, table_options, warn_of
 @click.option("--decimal", type=click.Choice([".", ","]), help="Default: detect it.")
 @click.option("--recover", is_flag=True, help="Recover inter-block information by REML.")
 @click.option("--exact", is_flag=True, help="Give sums of squares as fractions.")
+@plot_option
 @output_options()
 def analyse(
-    response: str, recover: bool, exact: bool, form: str | None, output: str | None, **given: Any
+    response: str,
+    recover: bool,
+    exact: bool,
+    plot: str | None,
+    form: str | None,
+    output: str | None,
+    **given: Any,
 ) -> None:
     """Analyse an experiment in a CSV, TSV or xlsx FILE.
 
@@ -26,6 +33,10 @@ def analyse(
     arguments = read_arguments(response=response, **given)
     result = designs.analyse(response=response, recover=recover, exact=exact, **arguments)
     warn_of(result, form, output)
+    if plot:
+        from mixlattice import plots
+
+        plots.save(plots.half_normal(result), plot)
     if chosen_format(form, output) == "csv":
         emit(form, output, lambda: [result._full_table()], result.to_dict)
     else:
