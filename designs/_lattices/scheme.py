@@ -58,8 +58,8 @@ class AssociationScheme(Tabular):
             raise MixlatticeError(f"Give two different treatments from 0 to {factorial.size - 1}.")
         sizes = [factor.size for factor in factorial.factors]
         runs = np.array([split_index(t, sizes) for t in (one, other)])
-        pairs = [(c.scalars, *c.coordinates(runs).tolist()) for c in factorial._components]
-        return self.classes[self._class_of(tuple(tuple(f._less(a, 1, b)) for f, a, b in pairs))]
+        pairs = [(c.scalars, c.coordinates(runs).tolist()) for c in factorial._components]
+        return self.classes[self._class_of(tuple(tuple(f._less(a, 1, b)) for f, (a, b) in pairs))]
 
     def tables(self) -> list[Table]:
         rows = [
