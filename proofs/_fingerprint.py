@@ -1,11 +1,13 @@
-"""A digest that changes whenever a claim, its range or the code under it does."""
+"""A digest that changes whenever a claim, its range or the user's code under it does."""
 
 from __future__ import annotations
 
 import ast
 import hashlib
+import inspect
 import pickle
 import sys
+import textwrap
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -24,11 +26,12 @@ from proofs._range import Range
 
 def fingerprint(cases: Range) -> str:
     claim, family = cases.claim, cases.claim._family
+    # The toolkit is left out, so that progress outlives an upgrade.
     digest = hashlib.sha256(
-        stable((toolkit_digest(), claim.id, cases.size, cases.described(False)))
+        stable((claim.id, cases.size, cases.family and (cases.family, cases.bound)))
     )
-    digest.update(stable(cases.bound if cases.family else None))
     if claim._entry is not None:
+        digest.update(_body(claim._function).encode())
         return digest.hexdigest()
     roots = [claim._function, (family.of_size, family.build) if family else claim._over]
     files = {Path(claim._file)} if claim._file else set()
@@ -40,6 +43,13 @@ def fingerprint(cases: Range) -> str:
     for tree in sorted(_sources(files)):
         digest.update(tree.encode())
     return digest.hexdigest()
+
+
+def _body(function: Any) -> str:
+    """A built-in claim's statements, without its wording, as every version of Python reads them."""
+    module = ast.parse(textwrap.dedent(inspect.getsource(function)))
+    definition = next(node for node in ast.walk(module) if isinstance(node, ast.FunctionDef))
+    return "\n".join(map(ast.unparse, definition.body[bool(ast.get_docstring(definition)) :]))
 
 
 @cache

@@ -12,7 +12,7 @@ from typing import Any
 
 from algebra import MixlatticeError
 from algebra._files import PathLike, json_text, read_json, write_text
-from proofs._fingerprint import fingerprint
+from proofs._fingerprint import fingerprint, toolkit_digest
 from proofs._sweep import Progress, Sweep
 
 _SAVE_SECONDS = 0.5
@@ -31,6 +31,7 @@ class Folder:
         self._written: dict[Sweep, tuple[Progress, float]] = {}
         self._resumed: list[int] = []
         self._changed: list[str] = []
+        self._upgraded = False
 
     def resume(self, sweep: Sweep) -> None:
         if not sweep.resumable:
@@ -39,7 +40,7 @@ class Folder:
         path = self._file(sweep, "progress")
         if path.exists():
             try:
-                made_for, progress = read_progress(path)
+                made_for, progress, toolkit = read_progress(path)
             except MixlatticeError as error:
                 if "Upgrade" in str(error):
                     raise
@@ -47,6 +48,7 @@ class Folder:
             else:
                 if made_for == self._fingerprints[sweep] and sweep.resume(progress):
                     self._resumed.append(progress.done)
+                    self._upgraded |= toolkit != toolkit_digest()
                 else:
                     self._changed.append(sweep.claim.id)
         self._written[sweep] = sweep.progress, monotonic()
@@ -55,6 +57,11 @@ class Folder:
         if self._resumed:
             _log.warning(
                 "Resuming from %s: %s cases are done.", self._path, f"{sum(self._resumed):,}"
+            )
+        if self._upgraded:
+            _log.warning(
+                "Another version of mixlattice checked those cases. To redo them, delete %s.",
+                self._path / "progress",
             )
         if self._changed:
             more = f" and {len(self._changed) - 1} more" * (len(self._changed) > 1)
@@ -71,6 +78,7 @@ class Folder:
             due = now or verdict is not None or monotonic() > when + _SAVE_SECONDS
             if due and progress != sweep.progress:
                 facts = {"claim": sweep.claim.id, "fingerprint": self._fingerprints[sweep]}
+                facts["toolkit"] = toolkit_digest()
                 self._write(sweep, "progress", _sealed(facts | asdict(sweep.progress)))
                 self._written[sweep] = sweep.progress, monotonic()
         if verdict is None:
@@ -95,17 +103,17 @@ class Folder:
         return self._path / f"{name}.{kind}.json"
 
 
-def read_progress(path: PathLike) -> tuple[str, Progress]:
-    """The fingerprint that the progress was made for, and the progress."""
+def read_progress(path: PathLike) -> tuple[str, Progress, str]:
+    """The fingerprint that the progress was made for, the progress, and the toolkit's digest."""
     content = read_json(path)
     types = {"claim": str, "fingerprint": str, "done": int, "met": int, "seconds": float}
-    types["digest"] = str
+    types |= {"digest": str, "toolkit": str}
     facts = {name: content.get(name) for name in types}
     whole = all(type(facts[name]) is kind for name, kind in types.items())
     if not whole or content.get("checksum") != _sealed(facts)["checksum"]:
         raise MixlatticeError(f"{path} is damaged, or is not saved progress.")
     numbers = (content[name] for name in ("done", "met", "seconds", "digest"))
-    return content["fingerprint"], Progress(*numbers)
+    return content["fingerprint"], Progress(*numbers), content["toolkit"]
 
 
 def _sealed(facts: dict[str, Any]) -> dict[str, Any]:

@@ -129,7 +129,17 @@ def test_a_saved_file_runs_nothing_that_it_names(run):
 
 def test_samples_of_format_1_still_open():
     assert recheck(SAMPLES / "counterexample.json", SAMPLES / "certificate.json")
-    assert read_progress(SAMPLES / "sweep.progress")[1].done == 128
+
+
+def test_progress_of_format_1_resumes_in_a_later_version(run_json, tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr("proofs._saved.toolkit_digest", lambda: "a later version")
+    (tmp_path / "progress").mkdir()
+    saved = tmp_path / "progress" / "raktoe--lemma-3.1.progress"
+    saved.write_bytes((SAMPLES / "sweep.progress").read_bytes())
+    found = run_json(f"verify raktoe/lemma-3.1 --depth quick --workers 0 --save {tmp_path}")
+    assert (found["claims"][0]["status"], found["claims"][0]["cases"]) == ("holds", 128)
+    assert "128 cases are done" in caplog.text
+    assert "Another version" in caplog.text
 
 
 JSON = st.recursive(
