@@ -57,8 +57,9 @@ def _compared(result: Result, rival: Comparison) -> list[Any]:
         return [rival.rival, None, "skipped: not installed", None, None]
     speedup = rival.seconds / result.timing.seconds
     ratio, target = f"{speedup:,.{0 if speedup > 20 else 2}f}× faster", None
-    if rival.within is not None:
+    if rival.faster is None:
         ratio = f"{1 / speedup:.2f}× the time"
+    if rival.within is not None:
         target = f"≤ {rival.within}: {'met' if 1 / speedup <= rival.within else 'MISSED'}"
     elif rival.faster is not None:
         target = f"≥ {rival.faster}: {'met' if speedup >= rival.faster else 'MISSED'}"

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import Comparison, Result, command, python
-from designs import Factorial
+from designs import Design, Factorial, Layout, mixed_lattice
 from geometry import gaussian_binomial, theta
 from proofs import verify as check
 
@@ -31,20 +31,32 @@ def lattice(scale: int) -> Result:
     return Result(text, found["treatments"] * found["replicates"], ours, comparisons)
 
 
-def analyse(scale: int) -> Result:
-    text = ["2^4 x 3^4", "2^5 x 3^4 x 5", "2^6 x 3^4 x 5^2"][scale]
-    names = Factorial(text).symbols
-    plan = Factorial(text).confound("ABCD")
-    rows = np.vstack([np.insert(plan.to_numpy(), 0, r, axis=1) for r in range(2)])
-    y = np.random.RandomState(0).normal(size=len(rows)).round(3)
+def _analysed(layout: Layout, *options: str, within: float | None = None) -> Result:
+    """A field book with noise as its response. The sums of squares must add up to the total."""
+    y = np.random.RandomState(0).normal(size=layout.size).round(3)
     with tempfile.TemporaryDirectory() as folder:
-        path, header = Path(folder, "data.csv"), ",".join(["replicate", "block", *names, "y"])
-        np.savetxt(path, np.column_stack([rows, y]), "%g", ",", header=header, comments="")
-        ours = command("analyse", path, "--response", "y", "--format", "json")
-    total = sum(line["ss"] or 0 for line in json.loads(ours.answer)["anova"])
+        path = Path(folder, "data.csv")
+        layout.to_pandas().assign(y=y).to_csv(path, index=False)
+        line = ["analyse", path, "--response", "y", "--format", "json", *options]
+        ours = command(*line, repeats=3 if within else 1)
+    total = sum(source["ss"] for source in json.loads(ours.answer)["anova"])
     agrees = bool(np.isclose(total, y.var() * len(y)))
-    comparisons = [Comparison("import galois", _import_galois(), agrees, within=4)]
-    return Result(f"{len(y):,} rows", len(y), ours, comparisons)
+    against = Comparison("import galois", _import_galois(), agrees, within=within)
+    return Result(f"{len(y):,} rows", len(y), ours, [against])
+
+
+def analyse(scale: int) -> Result:
+    plan = Factorial(["2^4 x 3^4", "2^5 x 3^4 x 5", "2^6 x 3^4 x 5^2"][scale]).confound("ABCD")
+    return _analysed(Design([plan, plan]).layout(seed=0), within=4)
+
+
+def analyse_lattice(_: int) -> Result:
+    return _analysed(mixed_lattice("3^2 x 4^3", 12, 48).layout(seed=0), "--recover")
+
+
+def analyse_million(_: int) -> Result:
+    plan = Factorial("2^6 x 5^6").confound("ABCD GHJK")
+    return _analysed(plan.layout(seed=0))
 
 
 def csv(scale: int) -> Result:
@@ -86,7 +98,7 @@ def classes(_: int) -> Result:
     }
     found = {n: json.loads(timing.answer) for n, timing in timings.items()}
     # A plan is n distinct points that span PG(3, 3), with signs, up to a change of basis.
-    agrees = all(sum(c["size"] for c in found[n]["classes"]) == _spanning(n) for n in found)
+    agrees = all(sum(c["plans"] for c in found[n]["classes"]) == _spanning(n) for n in found)
     n = max(timings, key=lambda n: timings[n].seconds)
     limit = Comparison(f"{_SECONDS} seconds", _SECONDS, agrees, within=1)
     counts = ", ".join(str(each["count"]) for each in found.values())
@@ -129,6 +141,8 @@ def _rates() -> str:
 JOBS = {"lattice": lattice, "analyse": analyse, "csv": csv, "atlas": atlas}
 UNSCALED = {
     "help": help_,
+    "analyse-lattice": analyse_lattice,
+    "analyse-million": analyse_million,
     "fractions": fractions,
     "classes": classes,
     "verify-quick": partial(verify, "quick"),
