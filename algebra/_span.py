@@ -126,11 +126,18 @@ class Span:
 
     # A point is a cyclic submodule, named by its normalised generator.
 
-    @property
+    @cached_property
     def point_count(self) -> int:
         if isinstance(self.scalars, Field):
             return (self.order - 1) // (self.scalars.order - 1)
-        return len(self._cyclic_points)
+        # The elements of order p^k come φ(p^k) to a point, and p^k kills |G| / |p^k G| of them.
+        p, count, killed, power = self.scalars._prime, 0, 1, 1
+        while killed < self.order:
+            power *= p
+            rows = (self.scalars._scaled(power, row) for row in self.rows)
+            before, killed = killed, self.order // Span.of(self.scalars, self.width, rows).order
+            count += (killed - before) // (power - power // p)
+        return count
 
     def point(self, position: int) -> Row:
         """One row of `points`, without building the rest."""

@@ -55,8 +55,7 @@ def tables(plan: Plan, notation: Notation) -> list[Table]:
     if plan.defining:
         notes = [f"Generators: {words(plan.defining_generators)}.", *_pattern(plan, fraction=True)]
         found.append(listing(plan.defining, "Defining relation", notes))
-        few = plan.factorial.size <= _SIFTED and plan.factorial.effects.size <= 63
-        if order := _sifted_order(plan, 6 if few else 2):
+        if order := _sifted_order(plan, 6 if plan.factorial.effects.size <= 63 else 2):
             sets = [members for members in plan.alias_sets(order) if len(members) > 1]
             rows = [
                 [name(first), words(rest[:15]) + ", …" * (len(rest) > 15)] for first, *rest in sets

@@ -1,4 +1,5 @@
 import json
+import os
 import shlex
 from pathlib import Path
 
@@ -7,6 +8,9 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from mixlattice._cli import cli
+
+# Parallel test processes already fill the cores, and BLAS threads on top of them crawl.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

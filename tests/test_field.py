@@ -106,5 +106,6 @@ def test_howell_form_is_canonical_and_lists_each_element_once(ring, data):
     assert sorted(map(tuple, a.elements().tolist())) == sorted(closure(one))
     assert Span.of(a.scalars, 3, sorted(closure(one))[::-1]) == a
     assert closure(a.meet(b).rows) == closure(one) & closure(other)
+    assert a.point_count == len({frozenset(closure([v])) for v in closure(one)}) - 1
     assert a.dual().order * a.order == n**3
     assert not (a.matrix @ a.dual().matrix.T % n).any()
