@@ -4,19 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import reduce
-from operator import index
+from itertools import zip_longest
+from operator import mul
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from algebra._errors import MixlatticeError
-from algebra._numbers import Ints
-from algebra._polynomials import polynomial_latex, write_polynomial
+from algebra._numbers import Ints, whole
+from algebra._polynomials import matrix_latex, polynomial_latex, write_polynomial
 
 if TYPE_CHECKING:
     from galois import FieldArray
 
     from algebra._ring import ProductRing
+
+_JOINS = {"concatenate", "stack", "vstack", "hstack", "column_stack"}
+_MOVES = set(
+    """broadcast_to diag diagonal expand_dims flip moveaxis ravel repeat reshape roll squeeze
+    swapaxes take tile transpose""".split()
+)
 
 
 class _Value:
@@ -78,7 +85,7 @@ class _Value:
         return self**-1 * other
 
     def __pow__(self, exponent: int) -> Any:
-        exponent = index(exponent)
+        exponent = whole(exponent, "The exponent", None)
         for field, codes in self._parts():
             if exponent < 0 and not np.all(codes):
                 what = self if isinstance(self, RingElement) else "An entry"
@@ -126,14 +133,19 @@ class RingElement(_Value):
         constant = self._constant
         return hash(self._codes if constant is None else constant)
 
-    def __str__(self) -> str:
+    def __lt__(self, other: Any) -> bool:
+        """An order for listing, by degree and then by coefficients. It respects no arithmetic."""
+        return self._coefficients()[::-1] < self._ring._single(other)._coefficients()[::-1]
+
+    def _coefficients(self) -> list[int]:
         digits = [field._digits(code) for field, code in self._parts()]
-        return write_polynomial(
-            [
-                self._ring._lift([d[power] if power < len(d) else 0 for d in digits])
-                for power in range(max(map(len, digits)))
-            ]
-        )
+        return [self._ring._lift(column) for column in zip_longest(*digits, fillvalue=0)]
+
+    def __format__(self, spec: str) -> str:
+        return format(str(self), spec)
+
+    def __str__(self) -> str:
+        return write_polynomial(self._coefficients())
 
     __repr__ = __str__
 
@@ -158,6 +170,10 @@ class RingArray(_Value):
         return len(self.shape)
 
     @property
+    def size(self) -> int:
+        return int(self._codes[0].size)
+
+    @property
     def T(self) -> RingArray:
         return RingArray(self._ring, tuple(codes.T for codes in self._codes))
 
@@ -179,6 +195,29 @@ class RingArray(_Value):
             return sum((stack // p**i).sum(axis=0) % p * p**i for i in range(field.degree))
 
         return wrap(self._ring, tuple(total(f, codes) for f, codes in self._parts()))
+
+    def prod(self, axis: int | None = None) -> Any:
+        array: Any = self
+        stack = self.reshape(-1) if axis is None else np.moveaxis(array, axis, 0)
+        return reduce(mul, stack, self._ring(np.ones(stack.shape[1:], int)))
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        """NumPy's sums, products and rearrangements, which act on each field alike."""
+        name, first, rest = function.__name__, args[0], args[1:]
+        if name in ("sum", "prod"):
+            return getattr(self, name)(*rest, **kwargs)
+        if name in ("shape", "ndim", "size"):
+            return function(self._codes[0], *rest, **kwargs)
+        if name == "dot":
+            return self._ring(first) @ rest[0]
+        if name in _JOINS:
+            each = zip(*(self._ring(array)._codes for array in first), strict=True)
+            return wrap(self._ring, tuple(function(codes, *rest, **kwargs) for codes in each))
+        if name in _MOVES:
+            return wrap(self._ring, tuple(function(c, *rest, **kwargs) for c in self._codes))
+        raise MixlatticeError(
+            f"numpy.{name} does not apply to ring arrays. Use the operators, or .components."
+        )
 
     def to_numpy(self) -> Ints:
         """The integers that the entries are, if none involves x."""
@@ -217,7 +256,16 @@ class RingArray(_Value):
 
     def __eq__(self, other: Any) -> Any:
         pairs = zip(self._codes, self._ring(other)._codes, strict=True)
-        return reduce(np.logical_and, (a == b for a, b in pairs))
+        equal = reduce(np.logical_and, (a == b for a, b in pairs))
+        if isinstance(other, int | np.integer) or (
+            type(other) is np.ndarray and other.dtype.kind in "iu"
+        ):
+            # As for one element, an integer matches only as a least residue.
+            return equal & (other >= 0) & (other < self._ring.characteristic)
+        return equal
+
+    def __contains__(self, value: Any) -> bool:
+        return bool((self == value).any())
 
     def __ne__(self, other: Any) -> Any:
         return ~(self == other)
@@ -229,6 +277,11 @@ class RingArray(_Value):
         flat = self.reshape(-1)
         places = np.arange(len(flat)).reshape(self.shape)
         return np.array2string(places, separator=", ", formatter={"int": lambda i: str(flat[i])})
+
+    def _repr_latex_(self) -> str | None:
+        if self.ndim > 2 or not 0 < self.size <= 400:
+            return None
+        return matrix_latex(self.reshape(-1, self.shape[-1]).tolist())
 
 
 def wrap(ring: ProductRing, codes: tuple[Any, ...]) -> Any:

@@ -10,8 +10,9 @@ import numpy as np
 
 from algebra import _galois, _limits
 from algebra._errors import MixlatticeError
+from algebra._frozen import constant
 from algebra._numbers import Ints, factorise, whole
-from algebra._polynomials import quoted, read_polynomial, write_polynomial
+from algebra._polynomials import polynomial_latex, quoted, read_polynomial, write_polynomial
 from algebra._scalars import Scalars
 
 if TYPE_CHECKING:
@@ -64,14 +65,14 @@ class Field(Scalars):
         """The irreducible polynomial. For a prime field its root is the value of x."""
         return write_polynomial(self._given or self._conway)
 
-    @cached_property
+    @constant
     def primitive_element(self) -> int:
         """The code of the least generator of the multiplicative group."""
         size = self._order - 1
         shares = [size // q for q, _ in factorise(size)]
         return next(g for g in range(1, size + 1) if all(self._power(g, e) != 1 for e in shares))
 
-    @cached_property
+    @constant
     def galois(self) -> type[FieldArray]:
         """The galois array class, with the same codes."""
         return _galois.prime_array_type(self._prime)
@@ -86,7 +87,8 @@ class Field(Scalars):
         return f"Field({self._order}" + (f", {self.modulus!r})" if self._given else ")")
 
     def _repr_latex_(self) -> str:
-        return rf"$\mathrm{{GF}}({self._order})$"
+        modulus = rf" \bmod ({polynomial_latex(self.modulus)})" * bool(self._given)
+        return rf"$\mathrm{{GF}}({self._order}){modulus}$"
 
     @property
     def _custom_modulus(self) -> str | None:
@@ -135,6 +137,15 @@ class Field(Scalars):
     def _normaliser(self, a: int) -> int:
         return self._power(a, -1)
 
+    def _require_own(self, codes: Any) -> None:
+        """Plain integers are taken on trust, but a galois array says which field it is of."""
+        if hasattr(type(codes), "irreducible_poly"):
+            other = as_field(type(codes))
+            if other.order != self._order or (self.degree > 1 and other != self):
+                raise MixlatticeError(
+                    f"These are elements of {other._described}, not of {self._described}."
+                )
+
     def _digits(self, code: int) -> list[int]:
         return [code // self._prime**i % self._prime for i in range(self.degree)]
 
@@ -152,11 +163,11 @@ class _ExtensionField(Field):
 
     _source: _galois.Extension
 
-    @cached_property
+    @constant
     def galois(self) -> type[FieldArray]:
         return self._source.array_type
 
-    @cached_property
+    @constant
     def primitive_element(self) -> int:
         return int(self._powers[1])
 

@@ -54,6 +54,13 @@ class Solutions(Lazy[RingArray]):
     def size(self) -> int:
         return prod(kernel.order for _, kernel in self._cosets) if self.solvable else 0
 
+    def __contains__(self, value: object) -> bool:
+        vector = self._ring(value)
+        if not self.solvable or getattr(vector, "shape", ()) != (len(self._cosets[0][0]),):
+            return False
+        pairs = zip(self._cosets, vector._codes, strict=True)
+        return all(k.reduce(codes.tolist()) == k.reduce(point) for (point, k), codes in pairs)
+
     def _member(self, position: int) -> RingArray:
         digits = split_index(position, [kernel.order for _, kernel in self._cosets])
         codes = (

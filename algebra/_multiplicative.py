@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from itertools import combinations, count
 from math import gcd, prod
 from typing import Any
 
 from algebra import _limits
 from algebra._errors import MixlatticeError
-from algebra._field import Field
+from algebra._field import Field, as_field
+from algebra._frozen import constant
 from algebra._numbers import crt_idempotents, factorise, is_prime_power, whole
 from algebra._polynomials import write_polynomial
 from algebra._table import Table, Tabular
@@ -28,7 +28,7 @@ class MultiplicativeGroup(Tabular):
     (71, (2, 3))
     """
 
-    def __init__(self, *orders: int, field: Field | None = None) -> None:
+    def __init__(self, *orders: int, field: int | Field | None = None) -> None:
         if not orders:
             raise MixlatticeError("A group needs at least one order, as in 5, 6.")
         self._orders = tuple(whole(n, "The order of a cyclic group", 2) for n in orders)
@@ -42,7 +42,7 @@ class MultiplicativeGroup(Tabular):
         n = self.order
         least = next(filter(is_prime_power, count(n + 1, n)))
         _limits.require(least, _limits.FIELD_ORDER, f"elements in the least field for order {n}")
-        self._field = field or Field(least)
+        self._field = as_field(least if field is None else field)
         if (self._field.order - 1) % n:
             raise MixlatticeError(
                 f"{self._field} has no subgroup of order {n}: that needs a field of order 1 "
@@ -61,7 +61,7 @@ class MultiplicativeGroup(Tabular):
     def field(self) -> Field:
         return self._field
 
-    @cached_property
+    @constant
     def elements(self) -> tuple[int, ...]:
         """The powers 0..n-1 of the generator."""
         return tuple(self._field._powers[:: (self._field.order - 1) // self.order].tolist())

@@ -53,3 +53,8 @@ def write_polynomial(coefficients: Sequence[int]) -> str:
 
 def polynomial_latex(text: str) -> str:
     return re.sub(r"\^([0-9]+)", r"^{\1}", text)
+
+
+def matrix_latex(rows: Sequence[Sequence[object]]) -> str:
+    body = r" \\ ".join(" & ".join(polynomial_latex(str(x)) for x in row) for row in rows)
+    return rf"$\left[\begin{{array}}{{{'c' * len(rows[0])}}}{body}\end{{array}}\right]$"

@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 from math import prod
 from typing import TYPE_CHECKING, Any
@@ -16,6 +15,7 @@ from algebra import _limits
 from algebra._elements import RingArray, RingElement, wrap
 from algebra._errors import MixlatticeError
 from algebra._field import Field, as_field
+from algebra._frozen import constant
 from algebra._lazy import Indexed, Lazy, lazy_chain, lazy_product
 from algebra._linear import Solutions
 from algebra._numbers import crt_idempotents
@@ -61,12 +61,12 @@ class ProductRing(Tabular):
     def order(self) -> int:
         return prod(field.order for field in self._fields)
 
-    @cached_property
+    @constant
     def characteristic(self) -> int:
         """The product of the primes, which is the modulus of the coefficients."""
         return prod(self._primes)
 
-    @cached_property
+    @constant
     def idempotents(self) -> tuple[RingElement, ...]:
         """The identity of each field, by the formula of Raktoe (1969), Lemma 3.2."""
         n = self.characteristic
@@ -104,7 +104,7 @@ class ProductRing(Tabular):
     def ideals(self) -> Lazy[Ideal]:
         """Every ideal: one for each set of fields."""
         k = len(self._fields)
-        return Indexed(2**k, lambda bits: Ideal(self, tuple(j for j in range(k) if bits >> j & 1)))
+        return lazy_product([(0, 1)] * k, self._ideal_on)
 
     def ideal(self, *generators: Any) -> Ideal:
         """The ideal that these elements generate."""
@@ -128,6 +128,8 @@ class ProductRing(Tabular):
         """The element, or array, with these integer codes in the fields."""
         if len(codes) != len(self._fields):
             raise MixlatticeError(f"{self} needs {len(self._fields)} parts, not {len(codes)}.")
+        for field, code in zip(self._fields, codes, strict=True):
+            field._require_own(code)
         arrays = np.broadcast_arrays(*(np.array(code) for code in codes))
         for field, array in zip(self._fields, arrays, strict=True):
             if array.dtype.kind not in "iu" or ((array < 0) | (array >= field.order)).any():
@@ -205,8 +207,8 @@ class ProductRing(Tabular):
             [[str(field), field.modulus, b, c] for field, b, c in pairs],
             f"{self}: {self.order} elements, coefficients modulo {self.characteristic}",
             [
-                f"{self.units.size} units: {_some(self.units)}",
-                f"{self.zero_divisors.size} zero divisors: {_some(self.zero_divisors)}",
+                f"Units ({self.units.size}): {_some(self.units)}",
+                f"Zero divisors ({self.zero_divisors.size}): {_some(self.zero_divisors)}",
             ],
         )
         ideals = Table(
@@ -239,6 +241,9 @@ class ProductRing(Tabular):
     def _from_codes(self, codes: Sequence[int]) -> RingElement:
         return RingElement(self, tuple(codes))
 
+    def _ideal_on(self, backwards: Sequence[int]) -> Ideal:
+        return self.ideal(self._from_codes(backwards[::-1]))
+
     def _single(self, value: Any) -> RingElement:
         element = self(value)
         if not isinstance(element, RingElement):
@@ -265,7 +270,7 @@ class ProductRing(Tabular):
 
 @dataclass(frozen=True, repr=False)
 class Ideal(Lazy[RingElement]):
-    """The elements that vanish outside some of the fields. `+` is the sum, `*` the product."""
+    """The elements that vanish outside some fields. `+` is the sum, and `*` or `&` the meet."""
 
     ring: ProductRing
     _support: tuple[int, ...]
@@ -301,10 +306,18 @@ class Ideal(Lazy[RingElement]):
     def __mul__(self, other: Ideal) -> Ideal:
         return self.ring.ideal(self.identity * other.identity)
 
+    __and__ = __mul__
+
+    def __le__(self, other: Ideal) -> bool:
+        return self + other == other
+
     def __repr__(self) -> str:
         return f"I({self.identity})"
 
+    def _repr_latex_(self) -> str:
+        return f"$I({self.identity})$"
+
 
 def _some(elements: Lazy[RingElement], most: int = _SHOWN) -> str:
-    shown = sorted(map(str, elements[:most]), key=lambda text: ("x" in text, len(text), text))
+    shown = list(map(str, sorted(elements[:most])))
     return ", ".join(shown + ["…"] * (elements.size > most))

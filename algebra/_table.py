@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 _NOTEBOOK_ROWS = 200
 _LATEX_LINES = 40
-_LATEX_WIDTH = 72
+_LATEX_WIDTH = 68
+_LATEX_WRAP = 18
 
 
 class Table:
@@ -65,19 +66,8 @@ class Table:
         parts = [rf"\noindent\textbf{{{latex_text(self.title)}}}\par\nopagebreak"] * bool(
             self.title
         )
-        natural = self._widths()
-        cap = max(natural, default=0)
-        while cap > 14 and sum(min(w, cap) + 2 for w in natural) > _LATEX_WIDTH:
-            cap -= 1
-        spec = "".join(
-            "r" if right else "l" if width <= cap else f"p{{{cap / 2:.1f}em}}"
-            for right, width in zip(self._numeric(), natural, strict=True)
-        )
-        head = " & ".join(map(latex_text, self.columns))
-        for page in self._pages(cap) if self.columns else ():
-            parts += [rf"\noindent{{\small\begin{{tabular}}{{{spec}}}", rf"\hline {head} \\ \hline"]
-            parts += [" & ".join(map(_latex, row)) + r" \\" for row in page]
-            parts.append(r"\hline\end{tabular}}\par\smallskip")
+        for panel in self._panels():
+            parts += panel._tabulars()
         parts += [rf"\noindent {latex_text(note)}\par" for note in self.notes]
         return "\n".join([*parts, r"\medskip", ""])
 
@@ -114,6 +104,35 @@ class Table:
         parts += [f"<p>{_html(note)}</p>" for note in self.notes]
         # These classes stop MathJax from reading a user's dollar signs as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+    def _panels(self) -> Iterator[Table]:
+        """Groups of columns that can each fit a page. All repeat the first column."""
+        least = [min(width, _LATEX_WRAP) + 2 for width in self._widths()]
+        groups = [[0]] if self.columns else []
+        for i in range(1, len(least)):
+            if sum(least[k] for k in [*groups[-1], i]) > _LATEX_WIDTH:
+                groups.append([0])
+            groups[-1].append(i)
+        for group in groups:
+            yield Table(
+                (self.columns[i] for i in group), ([r[i] for i in group] for r in self.rows)
+            )
+
+    def _tabulars(self) -> Iterator[str]:
+        natural = self._widths()
+        cap = max(natural)
+        while cap > _LATEX_WRAP and sum(min(w, cap) + 2 for w in natural) > _LATEX_WIDTH:
+            cap -= 1
+        spec = "".join(
+            f"p{{{cap / 2:.1f}em}}" if width > cap else "r" if right else "l"
+            for right, width in zip(self._numeric(), natural, strict=True)
+        )
+        head = " & ".join(map(latex_text, self.columns))
+        for page in self._pages(cap):
+            yield rf"\noindent{{\small\begin{{tabular}}{{{spec}}}"
+            yield rf"\hline {head} \\ \hline"
+            yield from (" & ".join(map(_latex, row)) + r" \\" for row in page)
+            yield r"\hline\end{tabular}}\par\smallskip"
 
     def _widths(self) -> list[int]:
         return [

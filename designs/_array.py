@@ -8,17 +8,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, product
 from math import comb
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from algebra import Field, LimitError, MixlatticeError, Table, _limits
+from algebra._frozen import constant
 from algebra._numbers import Ints, smallest_dtype, whole
 from algebra._table import Tabular, exact
 from designs._factor import default_names
 from designs._layout import Column, Layout
 from designs._main_effects import MainEffectModel, main_effect_model
 from designs._saving import definition
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _COUNTS = 4 * 10**9
 _PRODUCTS = 10**12
@@ -103,18 +107,22 @@ class Array(Tabular):
         tuples = product(range(self._symbols), repeat=strength)
         return Balance(strength, dict(zip(tuples, first.ravel().tolist(), strict=True)), None)
 
-    @cached_property
+    @constant
     def strength(self) -> int:
         """The greatest strength at which it is partially balanced."""
         return next(
             (t - 1 for t in range(1, self.factors + 1) if not self.balance(t)), self.factors
         )
 
-    @cached_property
+    @constant
     def main_effects(self) -> MainEffectModel:
         """The exact rank and efficiency of the model with a mean and every main effect."""
         pairs = self._pairs.counts if self.factors > 1 else None
         return main_effect_model(self._table, self._symbols, pairs)
+
+    def to_pandas(self) -> DataFrame:
+        """The runs, as in CSV. Each of `tables()` converts too."""
+        return self.layout().to_pandas()
 
     def tables(self) -> list[Table]:
         facts, s = self._facts(), range(self._symbols)

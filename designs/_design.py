@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from designs._notation import Notation
 from designs._plan import Plan
 from designs._runs import RunsByBlock
 from designs._saving import definition
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Replicate = tuple[Plan, ...]
 
@@ -41,9 +44,13 @@ class Design(Tabular):
     def __init__(
         self, replicates: Iterable[Plan | Iterable[Plan]], *, nested: bool = False
     ) -> None:
+        replicates = replicates if isinstance(replicates, Iterable) else [replicates]
         listed = tuple(tuple(r) if isinstance(r, Iterable) else (r,) for r in replicates)
         if not listed or not all(r and all(isinstance(p, Plan) for p in r) for r in listed):
-            raise MixlatticeError("A design needs replicates, each a plan or a list of plans.")
+            raise MixlatticeError(
+                "A design needs replicates, each a plan or a list of plans. "
+                "Factorial.confound makes a plan from effects or from flats."
+            )
         self._replicates: Sequence[Replicate] = listed
         self._nested = bool(nested) and len(listed[0]) > 1
         for number, replicate in enumerate(listed):
@@ -107,6 +114,10 @@ class Design(Tabular):
         """The layout as integers, with the columns of `layout().columns`."""
         return self.layout().to_numpy()
 
+    def to_pandas(self) -> DataFrame:
+        """The runs, as in CSV. Each of `tables()` converts too."""
+        return self.layout().to_pandas()
+
     def tables(self, notation: Notation = "classical") -> list[Table]:
         names = self._plurals
         lost = self._confounded()
@@ -155,8 +166,7 @@ class Design(Tabular):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Design) or self._identity() != other._identity():
             return False
-        pairs = zip(self._replicates, other._replicates, strict=True)
-        return all(ours == theirs for ours, theirs in pairs)
+        return self._same_replicates(other)
 
     def __hash__(self) -> int:
         return hash(self._identity())
@@ -164,6 +174,9 @@ class Design(Tabular):
     def __repr__(self) -> str:
         shape = (" / " if self._nested else " × ").join(map(str, self.restrictions))
         return f"<{type(self).__name__} of {self.factorial} in {shape}, {self._count} replicates>"
+
+    def _same_replicates(self, other: Design) -> bool:
+        return self._replicates == other._replicates
 
     def _identity(self) -> tuple[Any, ...]:
         return self._first, self._count, self._nested
@@ -219,7 +232,8 @@ class Design(Tabular):
         shape, wanted = ([plan.blocks for plan in plans] for plans in (replicate, self._first))
         if shape != wanted:
             raise MixlatticeError(
-                f"Replicate {number} has {shape} classes; the first has {wanted}."
+                f"Replicate {number} has {' × '.join(map(str, shape))} blocks, and replicate 0 has "
+                f"{' × '.join(map(str, wanted))}. All need as many."
             )
         above = replicate[0]._blocking
         for plan in replicate[1:]:

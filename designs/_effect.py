@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from algebra import Field, MixlatticeError, RingElement, _limits
+from algebra._frozen import constant
 from algebra._lazy import Indexed, Lazy, lazy_chain, lazy_product
-from algebra._numbers import Ints
+from algebra._numbers import Ints, whole
 from algebra._span import Row, Span
 from designs._notation import Notation, Parts
 
@@ -28,6 +29,8 @@ _BULK = 2**17
 @dataclass(frozen=True, repr=False)
 class Effect:
     """A component of a main effect or an interaction, in canonical form.
+
+    Get one from `Factorial.effect`.
 
     >>> from designs import Factorial
     >>> effect = Factorial("3^2 x 5").effect("A^2BC^3")
@@ -68,20 +71,27 @@ class Effect:
     def text(self, notation: Notation = "classical") -> str:
         return self.factorial._alphabet.write(self.parts, notation)
 
-    def level(self, run: Sequence[int]) -> RingElement:
-        """Its level at a run, in the factorial's ring (Raktoe 1969, section 4)."""
+    def ring_level(self, run: Sequence[int]) -> RingElement:
+        """Its level at a run, as an element of the factorial's ring (Raktoe 1969, section 4)."""
         codes = self._values(self.factorial._runs([run]))
         return self.factorial.ring._from_codes([int(code[0]) for code in codes])
 
-    def runs_at(self, level: Any) -> Ints:
-        """The runs at one level in the factorial's ring."""
+    def runs_at(self, level: int | RingElement) -> Ints:
+        """The runs at one level: an integer as in `levels`, or an element as from `ring_level`."""
         runs = self.factorial.to_numpy()
-        wanted = self.factorial.ring._single(level)._codes
-        pairs = zip(self._values(runs), wanted, strict=True)
-        return np.asarray(runs[np.all([values == code for values, code in pairs], axis=0)])
+        if isinstance(level, RingElement):
+            pairs = zip(self._values(runs), self.factorial.ring(level)._codes, strict=True)
+            chosen = np.all([values == code for values, code in pairs], axis=0)
+        else:
+            chosen = self.levels() == whole(level, "A level", 0)
+        if not chosen.any():
+            raise MixlatticeError(
+                f"{self} never takes the level {level}. It has {self.level_count}, counted from 0."
+            )
+        return np.asarray(runs[chosen])
 
     def levels(self) -> Ints:
-        """Its level at every run, in the ring of its own fields (White & Hultquist, Table 4.1)."""
+        """Its level at every run, as an integer from 0 (White & Hultquist 1965, Table 4.1)."""
         return self.factorial.confound(self).to_numpy()[:, 0]
 
     def generalized_interaction(self, other: Effect | str) -> list[Effect]:
@@ -98,6 +108,10 @@ class Effect:
             units = (u for u in range(1, scalars.order) if scalars._divisor(u) == 1)
             choices.append({scalars._normalised(scalars._less(a, u, b)) for u in units})
         return effects_from(self.factorial, choices)
+
+    def __lt__(self, other: Effect) -> bool:
+        """Effects sort by their number of factors, then by term."""
+        return simplicity(self) < simplicity(self.factorial.effect(other))
 
     def __str__(self) -> str:
         return self.text()
@@ -157,7 +171,7 @@ class Effects(Lazy[Effect]):
         self._factorial, self._spans = factorial, spans
         self._without = without if without and any(span.rows for span in without) else None
 
-    @cached_property
+    @constant
     def size(self) -> int:
         def count(spans: Spans) -> int:
             return prod(span.point_count + 1 for span in spans)
@@ -206,6 +220,9 @@ class Effects(Lazy[Effect]):
                 )
             )
         return lazy_chain(runs)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Effects, (self._factorial, self._spans, self._without)
 
     def __iter__(self) -> Iterator[Effect]:
         return iter(self._members)

@@ -143,15 +143,14 @@ def _read_powers(text: str) -> list[str]:
 
 
 def _read_named(text: str) -> list[Factor]:
-    factors, position, text = [], 0, text.strip()
+    found, position, text = [], 0, text.strip()
     while position < len(text):
         match = _NAMED.match(text, position)
         if match is None:
             raise MixlatticeError(f"Cannot read the factor {quoted(text[position:])}. {_HINT}")
-        levels = match["levels"] or _read_labels(match["labels"])
-        factors.append(_factor(_unprotect(match["name"]), levels))
+        found.append((_unprotect(match["name"]), match["levels"] or _read_labels(match["labels"])))
         position = match.end()
-    return factors
+    return [_factor(name, levels) for name, levels in found]
 
 
 def _read_labels(text: str) -> list[str]:

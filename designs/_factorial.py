@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
-from itertools import chain, combinations, islice
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, combinations
 from math import prod
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from algebra import Field, MixlatticeError, ProductRing, Table, _limits
+from algebra import Field, MixlatticeError, ProductRing, RingElement, Table, _limits
+from algebra._frozen import constant
 from algebra._numbers import Ints, factorise, multiplicity, nearest, smallest_dtype, whole
 from algebra._span import Span
 from designs._components import components_of
-from designs._effect import Effect, Effects, Spans, simplicity
+from designs._effect import Effect, Effects, Spans
 from designs._factor import Factor, read_factors, write_factors, write_powers
 from designs._notation import Alphabet, Notation
 from designs._plan import Plan
@@ -45,6 +45,8 @@ class Factorial:
         split: bool | Iterable[int] = False,
     ) -> None:
         self._factors = read_factors(factors)
+        if not isinstance(moduli or {}, Mapping):
+            raise MixlatticeError(f'Give moduli by order, like {{9: "x^2+x+2"}}, not {moduli!r}.')
         primes = {p for factor in self._factors for p, _ in factorise(factor.size)}
         wanted = set(split) if isinstance(split, Iterable) else primes if split else set()
         self._components = components_of(self._factors, moduli or {}, wanted)
@@ -68,12 +70,12 @@ class Factorial:
         """The names that effects use: the factors, or their pseudofactors."""
         return self._alphabet.names
 
-    @cached_property
+    @constant
     def size(self) -> int:
         """The number of treatment combinations."""
         return prod(factor.size for factor in self._factors)
 
-    @cached_property
+    @constant
     def ring(self) -> ProductRing:
         """The direct sum of its fields, in order of first appearance."""
         fields = [component.scalars for component in self._components]
@@ -85,7 +87,7 @@ class Factorial:
                 )
         return ProductRing(*(field for field in fields if isinstance(field, Field)))
 
-    @cached_property
+    @constant
     def geometry(self) -> MixedSpace:
         """The direct sum of projective spaces whose points are its effects."""
         pairs = zip(self._components, self.ring.fields, strict=True)
@@ -96,8 +98,11 @@ class Factorial:
         """Every effect, in standard order."""
         return Effects(self, tuple(component.everything for component in self._components))
 
-    def effect(self, given: Effect | str, notation: Notation = "classical") -> Effect:
-        """One effect from text, in canonical form."""
+    def effect(self, given: Any, notation: Notation = "classical") -> Effect:
+        """One effect in canonical form: from text, from an exponent for each of `symbols` as
+        integers or as an array over `ring`, or from a point of `geometry`."""
+        if isinstance(given, Iterable) and not isinstance(given, str):
+            return self._from_vector(given)
         if isinstance(given, Effect) and given.factorial == self:
             return given
         found = self._read_effects([given], notation)
@@ -195,6 +200,19 @@ class Factorial:
         pairs = zip(self._components, parts, strict=True)
         return Effect(self, tuple(c.scalars._normalised(part) for c, part in pairs))
 
+    def _from_vector(self, given: Iterable[Any]) -> Effect:
+        entries = list(given)
+        notation: Notation = "classical"
+        if entries and all(isinstance(entry, Iterable) for entry in entries):
+            parts = [s._vector(v) for s, v in self.geometry._paired(tuple(entries), "vector")]
+            entries = self._alphabet.exponents(tuple(parts))
+        elif entries and all(isinstance(entry, RingElement) for entry in entries):
+            notation = "ring"
+        if len(entries) != len(self.symbols):
+            raise MixlatticeError(f"An effect has one exponent for each of {self.symbols}.")
+        pairs = zip(self.symbols, entries, strict=True)
+        return self.effect(":".join(f"{name}^({exponent})" for name, exponent in pairs), notation)
+
     def _effect_in(self, component: int, part: Sequence[int]) -> Effect:
         """The effect that is zero in every other component."""
         return self._effect(
@@ -231,14 +249,6 @@ class Factorial:
         for factor in self._factors:
             df = [1, *(df[w + 1] + df[w] * (factor.size - 1) for w in range(order))]
         return sum(df) - 1
-
-    def _suggestions(self) -> Iterator[Effect]:
-        """Some effects, long ones first, that between them span everything."""
-        early = sorted(islice(self.effects, 1024), key=simplicity, reverse=True)
-        axes = (
-            self._effect_in(j, r) for j, c in enumerate(self._components) for r in c.everything.rows
-        )
-        return chain(early, axes)
 
     def _read_effects(self, given: Iterable[Any], notation: Notation) -> list[tuple[str, Effect]]:
         """Each effect, with the text that it came from."""

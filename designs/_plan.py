@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import prod
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +23,8 @@ from designs._weights import weight_enumerator
 from geometry import PG, Flat
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from designs._factorial import Factorial
 
 
@@ -147,6 +149,10 @@ class Plan(Tabular):
         table[0].reshape(sizes)[...] = block_numbers(self.factorial, self._blocking)
         return table.T
 
+    def to_pandas(self) -> DataFrame:
+        """The runs, as in CSV. Each of `tables()` converts too."""
+        return self.layout().to_pandas()
+
     def layout(self, seed: int | None = None) -> Layout:
         """The runs block by block; with a seed, blocks and their plots in random order."""
         runs = RunsByBlock(self.factorial, self._fraction, [self._blocking])
@@ -196,20 +202,36 @@ class Plan(Tabular):
             rest = [other for other in earlier if other != candidate]
             if effect._within(_joined(self.factorial._nothing, rest)):
                 earlier = rest
-        cells = prod(span.order for span in spans)
-        count = self.factorial.size // cells
+        count = self.factorial.size // prod(span.order for span in spans)
         count = count if unit == "runs" else self.runs // count
         wanted = count // effect.level_count if unit == "runs" else count * effect.level_count
-        origin = " and ".join(map(str, earlier))
-        cause = (
-            f"is the same effect as {origin}" if earlier == [effect] else f"follows from {origin}"
-        )
-        spare = next((e for e in self.factorial._suggestions() if not e._within(spans)), None)
+        if unit == "blocks" and effect._within(self._fraction):
+            cause = "is in the defining relation"
+        elif earlier == [effect]:
+            cause = f"is the same effect as {effect}"
+        else:
+            cause = f"follows from {' and '.join(map(str, earlier))}"
+        spare = self._best_addition(spans, effect)
         return MixlatticeError(
-            f"The generators are dependent: {typed} {cause}, so they give {count} {unit}"
+            f"The generators are dependent: {typed} {cause}, so they give {count} "
+            + (unit if count > 1 else unit[:-1])
             + (f", not {wanted}" if wanted else "")
             + ". Leave it out"
             + (f", or use an independent one such as {spare}." if spare else ".")
+        )
+
+    def _best_addition(self, spans: Spans, like: Effect) -> Effect | None:
+        """In a small factorial, the generator of that support that would lose least."""
+        if self.factorial.size > 1024:
+            return None
+        effects = (e for e in self.factorial.effects if e.support == like.support)
+        options = {
+            _joined(spans, [e]): e for e in sorted(effects, reverse=True) if not e._within(spans)
+        }
+        return (
+            options[min(options, key=partial(weight_enumerator, self.factorial))]
+            if options
+            else None
         )
 
 

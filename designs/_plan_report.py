@@ -44,7 +44,10 @@ def tables(plan: Plan, notation: Notation) -> list[Table]:
         return ", ".join(str(name(effect)) for effect in effects)
 
     blocks = f"{spell(plan.blocks)} blocks of {spell(plan.block_size)}"
-    heading = f"{plan.factorial}: {spell(plan.runs)} runs" + f" in {blocks}" * (plan.blocks > 1)
+    heading = (
+        f"{plan.factorial}: {spell(plan.runs)} run{'s' * (plan.runs > 1)}"
+        + f" in {blocks}" * (plan.blocks > 1)
+    )
     found = []
     if plan.confounded or not plan.defining:
         notes = [

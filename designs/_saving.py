@@ -128,9 +128,11 @@ def _rebuild(content: dict[str, Any]) -> Plan | Design | Array:
     ):
         raise MixlatticeError("The saved design is damaged: its search has an unknown outcome.")
     lattice._optimal, lattice._bound_search = optimal, outcome
-    if optimal is not None:
-        proved = "proved" if optimal else "not proved"
-        lattice._remarks = (f"Saved as {proved} the most efficient; that is not rechecked here.",)
+    if (optimal, outcome) != (None, None):
+        said = outcome or ("proved best" if optimal else "not proved best")
+        lattice._remarks = (
+            f"The file gives its search's outcome as {said}; that is not rechecked.",
+        )
     return lattice
 
 

@@ -29,9 +29,9 @@ class EG(Space):
 
     def flat(self, *points: Any) -> AffineFlat:
         """The least flat through these points."""
-        if not points:
+        if not (vectors := self._vectors(points)):
             raise MixlatticeError("An affine flat needs at least one point.")
-        first, *others = map(self._vector, points)
+        first, *others = vectors
         steps = [self.field._less(point, 1, first) for point in others]
         return _through(self, Span.of(self.field, self._width, steps), first)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import count
 from math import gcd, lcm
 from typing import TYPE_CHECKING, Any, overload
@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from algebra import MixlatticeError, _limits
+from algebra._frozen import constant
 from algebra._numbers import Ints, factorise, split_index, whole
+from algebra._polynomials import matrix_latex
 from algebra._span import Row, Span
 from geometry._projective import PG, Flat
 
@@ -33,6 +35,7 @@ class Collineation:
     """
 
     def __init__(self, space: PG, matrix: Any, frobenius: int = 0) -> None:
+        _require_projective(space)
         if not np.iterable(matrix):
             raise MixlatticeError(f"A collineation needs a matrix, not {matrix!r}.")
         rows = [space._vector(row) for row in matrix]
@@ -48,6 +51,7 @@ class Collineation:
     @classmethod
     def cyclic(cls, space: PG) -> Collineation:
         """A Singer cycle: the companion matrix of a primitive polynomial."""
+        _require_projective(space)
         return _singer_cycle(space)
 
     @property
@@ -62,12 +66,12 @@ class Collineation:
     def frobenius(self) -> int:
         return self._frobenius
 
-    @cached_property
+    @constant
     def matrix_order(self) -> int:
         """The order of the map on vectors."""
         return self._order(self._exponent(), lambda power: power._scalar() == 1)
 
-    @cached_property
+    @constant
     def point_order(self) -> int:
         """The order of the map on points, where a scalar matrix does nothing."""
         if self._space.dimension == 0:
@@ -142,6 +146,9 @@ class Collineation:
         twist = f", frobenius={self._frobenius}" if self._frobenius else ""
         return f"Collineation({self._space}, {self._matrix.tolist()}{twist})"
 
+    def _repr_latex_(self) -> str | None:
+        return None if self._frobenius else matrix_latex(self.matrix)
+
     def _on_vectors(self, vectors: Ints) -> Ints:
         field = self._space.field
         if self._frobenius:
@@ -179,6 +186,13 @@ class Collineation:
             while multiple % prime == 0 and trivial(self ** (multiple // prime)):
                 multiple //= prime
         return multiple
+
+
+def _require_projective(space: Any) -> None:
+    if not isinstance(space, PG):
+        raise MixlatticeError(
+            f"A collineation acts on one PG, not on {space!r}. For a direct sum, take its summands."
+        )
 
 
 def _require_countable(space: PG) -> None:

@@ -2,51 +2,77 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from algebra import _limits
+from algebra import MixlatticeError, _limits
 from geometry._affine import EG
+from geometry._mixed import MixedSpace
 from geometry._projective import PG
 
 if TYPE_CHECKING:
     from networkx import DiGraph, Graph
 
+Dimensions = tuple[int, ...]
 
-def incidence_graph(space: PG | EG, lower: int = 0, upper: int = 1) -> Graph:
+
+def incidence_graph(
+    space: PG | EG | MixedSpace, lower: int | Sequence[int] = 0, upper: int | Sequence[int] = 1
+) -> Graph:
     """The bipartite graph of containment between the flats of two dimensions.
+
+    In a direct sum, a dimension may be one number for all summands or one for each.
 
     >>> incidence_graph(PG(2, 2)).number_of_edges()
     21
     """
     import networkx as nx
 
-    graph = nx.Graph()
-    _add_layers(graph, space, sorted({lower, upper}))
-    return graph
+    count = len(_summands(space))
+    below, above = sorted(
+        tuple(d) if isinstance(d, Sequence) else (d,) * count for d in (lower, upper)
+    )
+    return _filled(nx.Graph(), space, [below, above], [(below, above)] * (below != above))
 
 
-def flat_lattice(space: PG | EG) -> DiGraph:
+def flat_lattice(space: PG | EG | MixedSpace) -> DiGraph:
     """The Hasse diagram of all flats: an edge from each to those that cover it."""
     import networkx as nx
 
-    graph = nx.DiGraph()
-    _add_layers(graph, space, list(range(-isinstance(space, PG), space.dimension + 1)))
-    return graph
+    ranges = [range(-isinstance(s, PG), s.dimension + 1) for s in _summands(space)]
+    layers = list(product(*ranges))
+    covers = [
+        (d, (*d[:j], d[j] + 1, *d[j + 1 :]))
+        for d in layers
+        for j, own in enumerate(ranges)
+        if d[j] + 1 in own
+    ]
+    return _filled(nx.DiGraph(), space, layers, covers)
 
 
-def _add_layers(graph: Graph, space: PG | EG, dimensions: list[int]) -> None:
-    sizes = [space.flats(d).size for d in dimensions]
-    pairs = sum(sizes) + sum(a * b for a, b in pairwise(sizes))
-    _limits.require(pairs, 10 * _limits.LISTED, "pairs of flats to compare", "Use space.flats().")
-    layers: list[dict[Any, frozenset[Any]]] = []
-    for dimension in dimensions:
-        layers.append({flat: frozenset(flat.points) for flat in space.flats(dimension)})
-        graph.add_nodes_from(layers[-1], dimension=dimension)
-    for below, above in pairwise(layers):
+def _summands(space: Any) -> Sequence[Any]:
+    if not isinstance(space, PG | EG | MixedSpace):
+        raise MixlatticeError(f"This needs a PG, an EG or a direct sum, not {space!r}.")
+    return space.summands if isinstance(space, MixedSpace) else [space]
+
+
+def _filled(
+    graph: Graph, space: Any, layers: list[Dimensions], pairs: list[tuple[Dimensions, Dimensions]]
+) -> Graph:
+    flats = {d: space.flats(*d) for d in layers}
+    work = sum(f.size for f in flats.values()) + sum(
+        flats[a].size * flats[b].size for a, b in pairs
+    )
+    _limits.require(work, 10 * _limits.LISTED, "pairs of flats to compare", "Use space.flats().")
+    points = {d: {flat: frozenset(flat.points) for flat in flats[d]} for d in flats}
+    for d, layer in points.items():
+        graph.add_nodes_from(layer, dimension=sum(d))
+    for below, above in pairs:
         graph.add_edges_from(
             (small, large)
-            for small, inner in below.items()
-            for large, outer in above.items()
+            for small, inner in points[below].items()
+            for large, outer in points[above].items()
             if inner <= outer
         )
+    return graph

@@ -46,6 +46,13 @@ class MixedSpace:
         each = [space.flats(d) for space, d in self._paired(dimensions, "dimension")]
         return lazy_product(each, lambda parts: MixedFlat(self, tuple(parts)))
 
+    def parallel_classes(self, *dimensions: int) -> Lazy[Lazy[MixedFlat]]:
+        """In an affine sum, every partition into parallel flats of these dimensions."""
+        if isinstance(self._summands[0], PG):
+            raise MixlatticeError("Parallel classes are affine. Each flat here gives one of them.")
+        each = [space.parallel_classes(d) for space, d in self._paired(dimensions, "dimension")]
+        return lazy_product(each, lambda classes: lazy_product(classes, lambda p: self.flat(*p)))
+
     def _paired(self, values: tuple[Any, ...], what: str) -> list[tuple[Any, Any]]:
         if len(values) != len(self._summands):
             raise MixlatticeError(f"{self} needs one {what} for each summand, not {len(values)}.")
@@ -74,6 +81,10 @@ class MixedFlat:
 
     space: MixedSpace
     parts: tuple[Any, ...]
+
+    @property
+    def dimensions(self) -> tuple[int, ...]:
+        return tuple(part.dimension for part in self.parts)
 
     @property
     def points(self) -> Lazy[tuple[Row, ...]]:

@@ -9,6 +9,7 @@ from typing import Any
 from algebra import MixlatticeError
 from algebra._lazy import Indexed, Lazy
 from algebra._numbers import Ints
+from algebra._polynomials import matrix_latex
 from algebra._span import Row, Span
 from geometry._affine import EG, AffineFlat, cosets
 from geometry._space import Space
@@ -36,7 +37,7 @@ class PG(Space):
 
     def flat(self, *points: Any) -> Flat:
         """The flat that these points span."""
-        return Flat(self, Span.of(self.field, self._width, map(self._vector, points)))
+        return Flat(self, Span.of(self.field, self._width, self._vectors(points)))
 
     def flats(self, dimension: int) -> Flats:
         """Every flat of a projective dimension: 0 for points, 1 for lines, -1 for the empty one."""
@@ -102,6 +103,12 @@ class Flat:
         self.space._require_same(other)
         return self._span <= other._span
 
+    def __lt__(self, other: Flat) -> bool:
+        return self <= other and self != other
+
+    def _repr_latex_(self) -> str | None:
+        return matrix_latex(self.basis) if self.basis else None
+
     def __repr__(self) -> str:
         return f"{self.space}.flat({', '.join(map(str, self.basis))})"
 
@@ -129,3 +136,6 @@ class Flats(Lazy[Flat]):
 
     def __contains__(self, flat: object) -> bool:
         return isinstance(flat, Flat) and (flat.space, flat.rank) == (self._space, self._spans.rank)
+
+    def count(self, value: Any) -> int:
+        return int(value in self)

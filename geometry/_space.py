@@ -54,6 +54,7 @@ class Space:
         return rf"$\mathrm{{{type(self).__name__}}}({self._dimension}, {self._field.order})$"
 
     def _vector(self, given: Any) -> Row:
+        self._field._require_own(given)
         try:
             codes = given.tolist() if isinstance(given, np.ndarray) else list(given)
             row = tuple(whole(code, "A coordinate", 0) for code in codes)
@@ -65,6 +66,12 @@ class Space:
                 f"unlike {given!r}."
             )
         return row
+
+    def _vectors(self, points: tuple[Any, ...]) -> list[Row]:
+        """Points given one by one, or as the rows of one matrix."""
+        if len(points) == 1 and np.iterable(points[0]) and all(map(np.iterable, points[0])):
+            points = tuple(points[0])
+        return list(map(self._vector, points))
 
     def _flat_dimension(self, dimension: int, least: int) -> int:
         if not least <= whole(dimension, "The dimension", None) <= self._dimension:

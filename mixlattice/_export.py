@@ -32,7 +32,9 @@ class Incidence:
     ) -> Incidence:
         """The incidence of a design, or of its first `most` replicates."""
         if not isinstance(given, Plan | Design):
-            raise MixlatticeError(f"This needs a plan, a design or a lattice, not {given!r}.")
+            raise MixlatticeError(
+                f"This needs a plan, a design or a lattice, not {given!r}. A search's is its .plan."
+            )
         design = Design([given]) if isinstance(given, Plan) else given
         if most is not None:
             design = Design(design.replicates[:most], nested=design.nested)

@@ -81,12 +81,13 @@ def read_moduli(given: Sequence[str], orders: Sequence[int]) -> dict[int, str]:
     for text in given:
         order, _, polynomial = text.rpartition("=")
         matching = [q for q in orders if str(q) == order.strip()] if order else list(extensions)
-        if not matching or len(set(matching)) > 1:
+        if len(choices := set(matching or ([] if order else orders))) != 1:
+            cause = f"There is no field of order {order}" if order else "Say which field is meant"
             raise MixlatticeError(
-                f"Say which field takes the modulus {polynomial}, as ORDER={polynomial}. The "
-                f"orders are {', '.join(map(str, sorted(set(orders))))}."
+                f"{cause} for the modulus {polynomial}. Write ORDER={polynomial}, with one of the "
+                f"orders {', '.join(map(str, sorted(set(orders))))}."
             )
-        moduli[matching[0]] = polynomial
+        moduli[choices.pop()] = polynomial
     return moduli
 
 

@@ -18,10 +18,10 @@ _SUFFIXES = {".json": "json", ".csv": "csv", ".tex": "latex", ".g": "gap", ".gra
 
 def chosen_format(form: str | None, output: str | None) -> str:
     suffix = Path(output or "").suffix.lower()
-    if suffix in (".xlsx", ".xls"):
+    if suffix in (".xlsx", ".xls", ".tsv"):
         from algebra import MixlatticeError
 
-        raise MixlatticeError(f"Cannot write {output} as a workbook. Spreadsheets open .csv.")
+        raise MixlatticeError(f"Cannot write {output} in that format. Use .csv.")
     return form or _SUFFIXES.get(suffix, "table")
 
 
@@ -65,6 +65,10 @@ def emit_design(
     """Write a plan or a lattice, or the `result` of a search that holds one as `design`."""
     design = result if design is None else design
     form = chosen_format(form, output)
+    if (plot and plot == output) or (picture != "layout" and not plot):
+        from algebra import MixlatticeError
+
+        raise MixlatticeError("A picture needs a file of its own. Give --plot FILE.")
     if plot:
         from mixlattice import plots
 

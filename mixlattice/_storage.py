@@ -2,12 +2,13 @@
 
 from algebra import MixlatticeError
 from algebra._files import PathLike, json_text, read_json, write_text
-from designs import Array, Design, Plan
+from designs import Array, BestPlan, Design, Plan
 from designs._saving import definition, rebuild
 
 
-def save(design: Plan | Design | Array, path: PathLike) -> None:
+def save(design: Plan | BestPlan | Design | Array, path: PathLike) -> None:
     """Write a plan, design, lattice or array. The file is replaced only on success."""
+    design = design.plan if isinstance(design, BestPlan) else design
     if not isinstance(design, Plan | Design | Array):
         raise MixlatticeError(
             f"Only a plan, design, lattice or array can be saved, not {design!r}."

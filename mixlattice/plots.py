@@ -14,7 +14,7 @@ import numpy as np
 from algebra import MixlatticeError, _limits
 from algebra._files import PathLike, atomic_path
 from designs import Analysis, Design, Lattice, Plan, mixed_lattice
-from geometry import EG, PG, Collineation, incidence_graph
+from geometry import EG, PG, Collineation, MixedSpace, incidence_graph
 from mixlattice._export import Incidence
 
 try:
@@ -117,6 +117,7 @@ def concurrences(design: Plan | Design) -> Figure:
 
 def cycles(*collineations: Collineation) -> Figure:
     """The orbits of each collineation on points, as rings."""
+    _require_all(collineations, Collineation, "collineations, one by one")
     _limits.require(sum(c.space.points.size for c in collineations), _NODES, "points in a picture")
     orbits = [(turn, orbit) for turn in collineations for orbit in turn.orbits()]
     across = min(len(orbits), max(3, ceil(sqrt(len(orbits)))))
@@ -140,8 +141,10 @@ def cycles(*collineations: Collineation) -> Figure:
     return figure
 
 
-def geometry(*spaces: PG | EG) -> Figure:
-    """The incidence graph of each space: points outside, lines inside."""
+def geometry(*given: PG | EG | MixedSpace) -> Figure:
+    """The incidence graph of each space, or summand: points outside, lines inside."""
+    spaces: list[Any] = [s for space in given for s in getattr(space, "summands", [space])]
+    _require_all(spaces, PG | EG, "spaces, one by one")
     figure = _figure("Points (outside) and lines (inside)", 5 * len(spaces), 5.4)
     for number, space in enumerate(spaces):
         lines = space.flats(1).size if space.dimension else 0
@@ -171,11 +174,12 @@ def geometry(*spaces: PG | EG) -> Figure:
 
 def efficiency(lattices: Sequence[Lattice]) -> Figure:
     """The A-efficiency of lattices of one size against their replicates, under the upper bound."""
+    _require_all(lattices, Lattice, "a list of lattices")
     ordered = sorted(lattices, key=lambda lattice: lattice._count)
     counts = [lattice._count for lattice in ordered]
     figure = _figure(_title(ordered[0], replicates=False), 6.4, 4.2)
     axes = figure.add_subplot(xlabel="replicates", ylabel="A-efficiency")
-    bounds = [float(lattice.upper_bound) for lattice in ordered]
+    bounds = [float(lattice.efficiency_bound) for lattice in ordered]
     axes.plot(counts, bounds, "--", color=_GREY, label="bound for any resolvable design")
     axes.plot(counts, [float(lattice.efficiency) for lattice in ordered], color=_BLUE)
     for optimal, fill, label in (
@@ -249,6 +253,11 @@ def _of_design(design: Any, picture: str, seed: int | None) -> Figure:
             for count in range(2, most + 1)
         ]
     )
+
+
+def _require_all(items: Any, kind: Any, wanted: str) -> None:
+    if not (isinstance(items, Sequence) and items and all(isinstance(x, kind) for x in items)):
+        raise MixlatticeError(f"This picture needs {wanted}, not {items!r}.")
 
 
 def _figure(title: str, width: float, height: float) -> Figure:

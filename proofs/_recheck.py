@@ -26,6 +26,10 @@ from proofs._judge import Failure, judge
 from proofs._verdict import Verdict, case_text, counterexample
 
 _TIMEOUT = 60.0
+_NOT_DATA = (
+    "Its case was sampled, and is not plain data. Draw numbers and tuples, and build the object "
+    "inside the claim."
+)
 
 
 class Rechecked(Tabular):
@@ -73,6 +77,8 @@ def recheck(*files: PathLike, claims: Any = (), timeout: float | None = None) ->
             try:
                 if item["kind"] == "certificate":
                     answer = _expanded(chosen[index], item.get("identities"))
+                elif item.get("typed", True) is None and item.get("position") is None:
+                    answer = False, _NOT_DATA
                 else:
                     job = _Replay.of(chosen[index], item)
                     answer = job.answer(chosen[index], pool.run(Ticket(index, job, limit)))
@@ -114,11 +120,6 @@ class _Replay:
         if "case" not in item or claim._symbolic:
             raise MixlatticeError(f"it holds no case of {claim.id}")
         if item.get("typed", True) is None:
-            if item.get("position") is None:
-                raise MixlatticeError(
-                    "its case was sampled, and is not plain data. Draw numbers and tuples, and "
-                    "build the object inside the claim"
-                )
             return cls(item["case"], None, whole(item["position"], "its position", 0), None)
         size = whole(item.get("size"), "its size") if claim._family else None
         return cls(item["case"], restore(item.get("typed", item["case"])), None, size)

@@ -120,8 +120,9 @@ def test_latex_compiles_and_prints_names_as_typed(tmp_path):
 
 def test_every_result_shows_in_a_notebook_and_in_pandas():
     for result in results():
-        frame, first = result.to_pandas(), result.tables()[0]
-        assert frame.shape == (len(first.rows), len(first.columns))
+        for table in result.tables():
+            assert table.to_pandas().shape == (len(table.rows), len(table.columns))
+        assert len(result.to_pandas()) == getattr(result, "runs", len(result.tables()[0].rows))
         assert "<table>" in result._repr_html_()
     shown = mixed_lattice(AWKWARD, 3).layout()._repr_html_()
     assert all(f"<td>{html.escape(name)}</td>" in shown for name in AWKWARD)

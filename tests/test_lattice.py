@@ -77,7 +77,7 @@ def test_any_lattice_against_dense_matrices(lattice):
     truth = oracles.efficiency_factors(lattice)
     assert lattice.efficiency_factors == truth
     assert lattice.connected == (0 not in truth)
-    assert lattice.efficiency <= lattice.upper_bound
+    assert lattice.efficiency <= lattice.efficiency_bound
     assert lattice.e_efficiency == min(truth)
     assert lattice.d_efficiency == pytest.approx(
         prod(e**n for e, n in truth.items()) ** (1 / sum(truth.values()))
@@ -188,7 +188,7 @@ def test_the_atlas_against_a_plain_search():
         ("24 --restrictions 4 6", "16 in 4 × 4, 25 in 5 × 5"),
         ("36 --blocks 4", "36 treatments in 3 or 6 blocks"),
         ("12 --restrictions 2 2 3", "36 treatments in 6 × 2 × 3"),
-        ("36 --blocks 6 --replicates 1", "More replicates"),
+        ("36 --blocks 6 --replicates 1", "enough replicates"),
     ],
 )
 def test_disconnected_designs_are_called_so(run, line, advice):

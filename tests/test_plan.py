@@ -141,9 +141,9 @@ def test_raktoes_examples():
     a, b = factorial.effect("A1C"), factorial.effect("A1A2B")
     assert a.generalized_interaction(b) == [factorial.effect("A2BC")]
     assert len(factorial.confound(a, b).confounded) == 15
-    fifth = factorial.effect("A1B").runs_at(5).tolist()
+    fifth = factorial.effect("A1B").runs_at(factorial.ring(5)).tolist()
     assert fifth == [[1, a2, 2, c] for a2, c in product(range(2), range(5))]
-    assert factorial.effect("A1B").level(fifth[3]) == 5
+    assert factorial.effect("A1B").ring_level(fifth[3]) == 5
 
 
 def test_an_alias_can_have_a_larger_support():

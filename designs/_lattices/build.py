@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from math import prod
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from algebra import MixlatticeError, _limits
@@ -17,11 +17,16 @@ from designs._lattices.lattice import Lattice
 from designs._lattices.shape import Shape, require_filled
 
 _TREATMENTS = 2**64
+_SEARCH = {
+    "found": "The search found a lattice that meets the bound.",
+    "impossible": "The search proved that no lattice made of flats meets the bound.",
+    "undecided": "Whether the bound can be met is undecided: the search reached its limits.",
+}
 
 
 def mixed_lattice(
     treatments: Any,
-    *restrictions: int,
+    *restrictions: int | Iterable[int],
     replicates: int | None = None,
     full_cycle: bool = False,
     joint: bool = False,
@@ -45,15 +50,16 @@ def mixed_lattice(
         raise MixlatticeError(
             "Ask for only one of a number of replicates, the full cycle and joint balance."
         )
-    if not restrictions:
+    if restrictions in ((), ((),), ([],)):
         raise MixlatticeError("Give the number of blocks, or of classes in each restriction.")
-    if not time_limit > 0:
+    if not isinstance(time_limit, Real) or not time_limit > 0:
         raise MixlatticeError(f"The time limit must be positive, not {time_limit}.")
     factorial, labels = _treatments(treatments)
     _limits.require(
         factorial.size, _TREATMENTS, "treatments in a lattice", "geometry.theta counts."
     )
-    counts = [whole(n, "The number of classes in a restriction", 2) for n in restrictions]
+    given = [n for item in restrictions for n in (item if isinstance(item, Iterable) else [item])]
+    counts = [whole(n, "The number of classes in a restriction", 2) for n in given]
     factorial = factorial._dividing(*counts, unit="blocks" if len(counts) == 1 else "classes")
     require_filled(factorial, counts)
     shape, fields = Shape.of(factorial, counts), factorial.ring.fields
@@ -67,6 +73,7 @@ def mixed_lattice(
         outcome, chosen = fewest(fields, shape, cycles, joint, time_limit)
         lattice = Lattice._of_frames(factorial, chosen) if chosen else lattice
         lattice._bound_search = outcome
+        lattice._remarks = (f"{_SEARCH[outcome]} Cycles alone take {prod(shape.periods()):,}.",)
     lattice._joint = joint
     return lattice._name(names)
 

@@ -45,6 +45,10 @@ class Cycle(Lazy[Frame]):
         turn, start = self.origin
         return self._listed[position] if self._size <= 1024 else moved(turn**position, start)
 
+    def __eq__(self, other: object) -> bool:
+        alike = isinstance(other, Cycle) and (self.size, self.origin) == (other.size, other.origin)
+        return alike or super().__eq__(other)
+
     @cached_property
     def _listed(self) -> list[Frame]:
         return list(iter(self))

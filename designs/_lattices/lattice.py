@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from math import exp, log, prod
 from typing import Any, Literal
 
@@ -80,7 +80,11 @@ class Lattice(Design):
         """
         seed = cls([start])
         factorial, frames = seed.factorial, seed._frames[0]
-        given = [collineations] if together else collineations
+        given = (
+            [collineations]
+            if together or not isinstance(collineations, Iterable)
+            else collineations
+        )
         generators = [_by_field(factorial, turns) for turns in given]
         if any(len(turns) > 1 for turns in generators):
             return cls._of_frames(factorial, orbit(frames, generators))._name(names)
@@ -151,6 +155,11 @@ class Lattice(Design):
         return self._optimal
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """If it is disconnected: why, and the nearest sizes that work."""
+        return tuple(filter(None, [report.disconnection(self)]))
+
+    @property
     def efficiency_factors(self) -> dict[Fraction, int]:
         """Each canonical efficiency factor with its multiplicity, all restrictions eliminated."""
         factors: Counter[Fraction] = Counter()
@@ -184,7 +193,7 @@ class Lattice(Design):
         return min(self.efficiency_factors)
 
     @property
-    def upper_bound(self) -> Fraction:
+    def efficiency_bound(self) -> Fraction:
         """An A-efficiency that no resolvable design of this size exceeds."""
         return resolvable_bound(self.treatments, self._restrictions, self._count)
 
@@ -243,7 +252,7 @@ class Lattice(Design):
         made._factorial, made._restrictions, made._nested = factorial, tuple(restrictions), False
         made._shape = Shape.of(factorial, restrictions)
         made._frames = frames
-        made._replicates = _Replicates(factorial, frames)
+        made._replicates = Indexed(size_of(frames), partial(_replicate, factorial, frames))
         return made
 
     def _name(self, names: Iterable[Any] | None) -> Lattice:
@@ -257,6 +266,10 @@ class Lattice(Design):
 
     def _identity(self) -> tuple[Any, ...]:
         return *super()._identity(), self._names
+
+    def _same_replicates(self, other: Design) -> bool:
+        cycles = getattr(other, "_cycles", None)
+        return (cycles is not None and self._cycles == cycles) or super()._same_replicates(other)
 
     @cached_property
     def _frames(self) -> Sequence[tuple[Frame, ...]]:
@@ -335,13 +348,11 @@ class Lattice(Design):
         )
 
 
-class _Replicates(Indexed[Replicate]):
-    def __init__(self, factorial: Factorial, frames: Sequence[tuple[Frame, ...]]) -> None:
-        self._factorial, self._frames, self._size = factorial, frames, size_of(frames)
-
-    def _member(self, position: int) -> Replicate:
-        spans = zip(*self._frames[position], strict=True)
-        return tuple(Plan(self._factorial, self._factorial._nothing, each) for each in spans)
+def _replicate(
+    factorial: Factorial, frames: Sequence[tuple[Frame, ...]], position: int
+) -> Replicate:
+    spans = zip(*frames[position], strict=True)
+    return tuple(Plan(factorial, factorial._nothing, each) for each in spans)
 
 
 def _by_field(factorial: Factorial, turns: Any) -> dict[int, Collineation]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 from fractions import Fraction
-from math import prod
 from typing import TYPE_CHECKING, Any
 
 from algebra import LimitError, Table
@@ -30,11 +29,6 @@ _METHODS = {
     "layout": "λ is counted on the layout.",
     "flats": "λ is counted on the replicates' flats; the layout is too large to count on unasked.",
     "formula": "λ is by formula; the lattice is too large to count on unasked.",
-}
-_SEARCH = {
-    "found": "The search found a lattice that meets it.",
-    "impossible": "The search proved that no lattice made of flats meets it.",
-    "undecided": "Whether a lattice meets it is undecided: the search was stopped by its limits.",
 }
 
 
@@ -63,9 +57,9 @@ def disconnection(lattice: Lattice) -> str:
     lost = next(kind for kind in lattice._census if sum(kind.times) == lattice._count)
     advice = connected_sizes(lattice.restrictions, lattice.treatments)
     return (
-        f"This design is disconnected: {lattice.efficiency_factors[Fraction(0)]} degrees of "
-        f"freedom, those of {lattice._example(lost)} among them, are confounded in every "
-        f"replicate. {advice or 'More replicates, or other flats, would connect it.'}"
+        f"This design is disconnected: {lattice.efficiency_factors[Fraction(0)]} df are confounded "
+        f"in every replicate, among them {lattice._example(lost)}."
+        f" {advice or 'This size can be connected, in enough replicates.'}"
     )
 
 
@@ -112,7 +106,7 @@ def _lambda_table(lattice: Lattice, notation: Notation) -> Table:
 
 def _balance(lattice: Lattice, notation: Notation) -> str:
     if (kinds := lattice._unequal) is None:
-        return "Balanced."
+        return "Balanced." if lattice.connected else "Balanced in form only, being disconnected."
     a, b = (
         f"{lattice._example(kind).text(notation)} {'/'.join(map(str, kind.times))}"
         for kind in kinds[:2]
@@ -126,22 +120,19 @@ def _bound(lattice: Lattice) -> str:
     note = f"{kind} needs a multiple of {spell(lattice.lower_bound)} replicates"
     met = lattice.jointly_balanced if lattice._joint else lattice.balanced
     note += ", so these are the fewest." if met and lattice._count == lattice.lower_bound else "."
-    if search := lattice.bound_search:
-        built = prod(lattice._shape.periods())
-        note += f" {_SEARCH[search]} Cycles alone take {spell(built)}."
     return note
 
 
 def _efficiency_table(lattice: Lattice) -> Table:
-    gap = lattice.upper_bound - lattice.efficiency
+    gap = lattice.efficiency_bound - lattice.efficiency
     rows: list[list[Any]] = [
         ["A-efficiency", lattice.efficiency, float(lattice.efficiency)],
         ["D-efficiency", None, lattice.d_efficiency],
         ["E-efficiency", lattice.e_efficiency, float(lattice.e_efficiency)],
         [
             "upper bound on A, any resolvable design",
-            lattice.upper_bound,
-            float(lattice.upper_bound),
+            lattice.efficiency_bound,
+            float(lattice.efficiency_bound),
         ],
         ["distance from the bound", gap, float(gap)],
     ]
@@ -163,7 +154,7 @@ def summary(lattice: Lattice, kinds: census.Census) -> dict[str, Any]:
         "connected": lattice.connected,
         "efficiency": exact(lattice.efficiency),
         "efficiency_factors": {str(e): n for e, n in lattice.efficiency_factors.items()},
-        "upper_bound": exact(lattice.upper_bound),
+        "efficiency_bound": exact(lattice.efficiency_bound),
     }
     if (lambdas := lattice._lambdas(kinds)) is not None:
         content["lambda"] = [{_key(J): n for J, n in each.items()} for each in lambdas]
@@ -178,7 +169,7 @@ def full_summary(lattice: Lattice, notation: Notation) -> dict[str, Any]:
         "jointly_balanced": lattice.jointly_balanced,
         "d_efficiency": lattice.d_efficiency,
         "e_efficiency": exact(lattice.e_efficiency),
-        "distance_from_bound": exact(lattice.upper_bound - lattice.efficiency),
+        "distance_from_bound": exact(lattice.efficiency_bound - lattice.efficiency),
         "bound_search": lattice.bound_search,
         "optimal": lattice.optimal,
         "confounding": [

@@ -12,7 +12,7 @@ import numpy as np
 
 from algebra import MixlatticeError, Table, _limits
 from algebra._lazy import size_of
-from algebra._numbers import Ints, split_index
+from algebra._numbers import Ints, split_index, whole
 from algebra._table import Tabular
 from designs._lattices import census
 from designs._lattices.points import vector_codes
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from designs._lattices.lattice import Lattice
 
 _STEPS = 10**8
+_TREATMENTS = 2**17
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,14 @@ class AssociationScheme(Tabular):
     _class_of: Callable[[Parts], int] = field(compare=False)
 
     @property
-    def factorial(self) -> bool:
+    def is_factorial(self) -> bool:
         return self.classes[0].fields is not None
 
     def between(self, one: int, other: int) -> AssociateClass:
         """The class of two different treatments, given by their numbers."""
         factorial = self._lattice.factorial
-        if one == other or not all(0 <= t < factorial.size for t in (one, other)):
+        one, other = (whole(t, "A treatment's number", 0) for t in (one, other))
+        if one == other or max(one, other) >= factorial.size:
             raise MixlatticeError(f"Give two different treatments from 0 to {factorial.size - 1}.")
         sizes = [factor.size for factor in factorial.factors]
         runs = np.array([split_index(t, sizes) for t in (one, other)])
@@ -66,8 +68,8 @@ class AssociationScheme(Tabular):
             [",".join(map(str, c.fields or c.difference)), c.size, *c.concurrences]
             for c in self.classes
         ]
-        first = "differ in fields" if self.factorial else "a difference"
-        kind = "the factorial scheme" if self.factorial else "the coarsest association scheme"
+        first = "differ in fields" if self.is_factorial else "a difference"
+        kind = "the factorial scheme" if self.is_factorial else "the coarsest association scheme"
         return [
             Table(
                 [first, "associates", *(f"{name} shared" for name in self._lattice._plurals)],
@@ -77,7 +79,7 @@ class AssociationScheme(Tabular):
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"factorial": self.factorial, "classes": [dict(vars(c)) for c in self.classes]}
+        return {"is_factorial": self.is_factorial, "classes": [dict(vars(c)) for c in self.classes]}
 
     def __repr__(self) -> str:
         return str(self.tables()[0])
@@ -109,6 +111,7 @@ def association_scheme(lattice: Lattice) -> AssociationScheme:
 def _coarsest(lattice: Lattice) -> AssociationScheme:
     """Refine the concurrences until the Fourier transform maps classes to classes, both ways."""
     components, shape = lattice.factorial._components, lattice._shape
+    _limits.require(lattice.treatments, _TREATMENTS, "treatments in a scheme that is not factorial")
     _limits.require(size_of(lattice._frames) * (lattice.treatments + 10**4), 10 * _STEPS, "steps")
     shared = np.zeros((len(shape.restrictions), *(c.order for c in components)), np.int64)
     for frames in lattice._frames:

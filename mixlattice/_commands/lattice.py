@@ -60,7 +60,6 @@ def lattice(
     """
     from algebra import MixlatticeError
     from designs import mixed_lattice
-    from designs._lattices.report import disconnection
 
     if (blocks is None) == (not restrictions):
         raise MixlatticeError("Give either --blocks N or --restrictions N1 N2, and not both.")
@@ -73,8 +72,8 @@ def lattice(
         names=(_split_names(names[0]) if len(names) == 1 else names) or None,
         time_limit=time_limit,
     )
-    if not built.connected:
-        warn(disconnection(built))
+    for message in built.warnings:
+        warn(message)
     emit_design(built, form, output, notation=notation, seed=seed, plot=plot, picture=picture)
 
 

@@ -203,7 +203,7 @@ def efficiency(factorial: str, restrictions: tuple[int, ...]) -> None:
     expect(lattice.efficiency_factors, dict(factors))
     mean = 0 if 0 in factors else (v - 1) / sum(n / e for e, n in factors.items())
     expect(lattice.efficiency, mean)
-    expect(mean <= lattice.upper_bound)
+    expect(mean <= lattice.efficiency_bound)
 
 
 @paper.claim("concurrences", "concurrences", over=_sizes("sizes", (18, 72, 720), 1, 2))

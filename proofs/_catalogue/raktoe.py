@@ -393,7 +393,9 @@ def levels_of_effects(factorial: Factorial) -> None:
         taken, counts = np.unique(values, return_counts=True)
         expect(taken, _multiples(gcd(*exponents.tolist()), n), effect=effect)
         expect(counts, factorial.size // effect.level_count, effect=effect)
-        expect(effect.runs_at(values[-1]), runs[values == values[-1]], effect=effect)
+        expect(
+            effect.runs_at(factorial.ring(values[-1])), runs[values == values[-1]], effect=effect
+        )
 
 
 @paper.claim("section-4/level-five", "§4")
@@ -401,8 +403,8 @@ def example_level() -> None:
     """A₁B has six levels, in I(5), and the level 5 is the ten listed runs."""
     factorial = Factorial(EXAMPLE)
     effect = factorial.effect("A1:B")
-    expect({int(effect.level(run)) for run in factorial.to_numpy()}, {0, 5, 10, 15, 20, 25})
-    runs = effect.runs_at(5)
+    expect({int(effect.ring_level(run)) for run in factorial.to_numpy()}, {0, 5, 10, 15, 20, 25})
+    runs = effect.runs_at(factorial.ring(5))
     expect(tuples(runs), {(1, a, 2, c) for a in (0, 1) for c in range(5)})
     printed = {(15, a, 20, c) for a in (0, 15) for c in (0, 6, 12, 18, 24)}
     expect(tuples(_in_ring(factorial, runs)), printed)

@@ -266,7 +266,7 @@ def example_factorial() -> None:
     }
     expect(len(by_parts), 84, of="plans")
     expect({partition(p.to_numpy()[:, 0]).tobytes() for p in factorial.plans(12)} == by_parts)
-    fifth = _starred(factorial, factorial.effect("ABCDE").runs_at(5))
+    fifth = _starred(factorial, factorial.effect("ABCDE").runs_at(factorial.ring(5)))
     expect(fifth @ factorial.ring([4, 4, 3, 3, 3]), factorial.ring([5] * 48))
 
 
