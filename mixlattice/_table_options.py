@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import click
@@ -35,6 +37,19 @@ def table_options(command: F) -> F:
     for option in reversed(options):
         command = option(command)
     return command
+
+
+def spare_input(file: str, **targets: str | None) -> None:
+    """Refuse to write over the data, under any of its names. `targets` are by option."""
+    from algebra import MixlatticeError
+
+    for option, target in targets.items():
+        # A path that cannot be reached is reported by whatever reads or writes it.
+        with suppress(OSError):
+            if target and os.path.isfile(file) and os.path.samefile(file, target):
+                raise MixlatticeError(
+                    f"--{option} {target} would overwrite the data in {file}. Name another file."
+                )
 
 
 def warn_of(result: Any, form: str | None, output: str | None) -> None:

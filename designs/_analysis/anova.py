@@ -6,15 +6,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from math import prod
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from algebra import MixlatticeError, Table, _limits
+from algebra._numbers import Ints
 from algebra._table import Tabular
 from designs._analysis import anova_report, limits
 from designs._analysis.experiment import Experiment, read_experiment
-from designs._analysis.fit import Estimates
+from designs._analysis.fit import ABSENT, ALIASED, CONSTANT, Estimates
 from designs._analysis.lines import Batched, Component, Lines, Source, loss_note, short_lines
 from designs._analysis.means import Difference, Mean, associate_classes, list_means
 from designs._analysis.route import choose_route, least_squares
@@ -136,10 +138,25 @@ class Analysis(Tabular):
         return anova_report.full_table(self)
 
     @cached_property
+    def _losses(self) -> Ints:
+        """The fit's causes, corrected for declared levels that never occur."""
+        model, losses = self._model, self._fit.losses
+        seen = [len(np.unique(levels)) for levels in self._experiment.planned.runs]
+        if seen == [factor.size for factor in model.factorial.factors]:
+            return losses
+        possible = np.array([prod(seen[i] - 1 for i in term) for term in model.term_factors()])
+        short = (possible < model.term_df)[model.component_term] & (losses > 0)
+        explained = (possible == model.by_term(self._fit.df))[model.component_term]
+        others = losses & ~(ALIASED | CONSTANT)
+        blamed = model.by_term(others, np.bitwise_or)[model.component_term] > 0
+        causes = np.select([explained, blamed], [0, others], losses)
+        return np.where(short, causes | ABSENT, losses)
+
+    @cached_property
     def _sections(self) -> tuple[Lines, Lines, Lines]:
         fit, model, experiment = self._fit, self._model, self._experiment
         blocks = [(n, *pair) for n, pair in zip(experiment.plots.blocks, fit.blocks, strict=True)]
-        df, losses = model.by_term(fit.df), model.by_term(fit.losses, np.bitwise_or)
+        df, losses = model.by_term(fit.df), model.by_term(self._losses, np.bitwise_or)
 
         def note(term: int) -> str:
             if not losses[term]:
@@ -166,7 +183,7 @@ class Analysis(Tabular):
         fit, model = self._fit, self._model
 
         def note(i: int) -> str:
-            if not fit.losses[i]:
+            if not self._losses[i]:
                 return ""
             known = fit.aliases is not None and fit.aliases[i] >= 0
             partner = (
@@ -174,7 +191,7 @@ class Analysis(Tabular):
                 if fit.aliases is not None and known
                 else [""]
             )
-            return loss_note(fit.df[i], model.component_df[i], fit.losses[i], partner[0])
+            return loss_note(fit.df[i], model.component_df[i], self._losses[i], partner[0])
 
         return Lines(model.component_names, fit.df, fit.ss, note, self._error)
 

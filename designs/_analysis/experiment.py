@@ -12,7 +12,7 @@ import numpy as np
 from algebra import MixlatticeError, _limits
 from algebra._numbers import Ints
 from algebra._polynomials import quoted
-from designs._analysis import field_book, limits
+from designs._analysis import field_book, limits, own_book
 from designs._analysis.columns import Coded, Sheet, as_column, as_sheet, folded, natural
 from designs._analysis.formula import Term, read_formula
 from designs._analysis.levels import Wanted, check_labels, match_levels, read_wanted, stray_label
@@ -133,7 +133,9 @@ def read_experiment(
     wanted = None if factors is None else read_wanted(sheet, factors)
     warnings: list[str] = []
     taken = [*([] if own is None else [own]), *(sheet.find(_name(w)) for w in wanted or ())]
-    terms = _block_terms(sheet, blocks, taken, wanted is None, warnings)
+    unaided = wanted is None and blocks is None
+    misnamed = own_book.misnamed_factors(sheet, own, None) if unaided else []
+    terms = _block_terms(sheet, blocks, [*taken, *misnamed], wanted is None, warnings)
     structure = {sheet.find(column): column for term in terms for column in term}
     if len(set(used := [*taken, *structure])) < len(used):
         twice = sheet.names[next(i for i in used if used.count(i) > 1)]
@@ -144,7 +146,16 @@ def read_experiment(
     kept = _complete_rows(sheet, [i for i in used if i != own], present, np.arange(sheet.size))
     names = None
     if wanted is None:
-        found, names = field_book.find_factors(sheet, own, structure, kept)
+        if blocks is not None:
+            misnamed = own_book.misnamed_factors(sheet, own, structure)
+        own_book.check_treatments(sheet, own, kept)
+        found, names = field_book.find_factors(sheet, own, structure, kept, misnamed)
+        if taken_as := [quoted(sheet.names[i]) for i in misnamed if i in found]:
+            warnings.append(
+                f"Took {', '.join(taken_as)} as treatment factor(s), since a field book has its "
+                "blocks first. If that is wrong, say so (--factors, --blocks)."
+            )
+        taken += found
         kept = _complete_rows(sheet, [*found, *([] if names is None else [names])], present, kept)
         wanted = [sheet.names[i] for i in found]
         known = [*used, *found, names, *field_book.structure_columns(sheet, ())["nested"]]
@@ -155,6 +166,12 @@ def read_experiment(
             )
         if names is not None and folded(sheet.names[names]) != "treatment":
             names = None
+    sources = [*map(_name, wanted), *structure.values()]
+    if response is not None and "Residual" in sources:
+        raise MixlatticeError(
+            "A factor or block column cannot be called 'Residual', which is the last line of the "
+            "analysis of variance. Rename the column."
+        )
     if len(kept) < sheet.size:
         skipped = int(np.setdiff1d(np.arange(sheet.size), kept)[0])
         warnings.append(
@@ -173,7 +190,14 @@ def read_experiment(
         ":".join(term): Partition.crossing((classes[sheet.find(c)] for c in term), len(kept))
         for term in terms
     }
+    if blocks is not None and parts:
+        warnings += field_book.pooled_blocks(
+            sheet, [*taken, *structure], parts.values(), blocks, kept
+        )
     planned = Plots(levels, parts, kept)
+    if not present[kept].all():
+        columns = [sheet.find(f.name) for f in matched] if names is None else [names]
+        warnings += _vanished(sheet, planned, present[kept], columns)
     return Experiment(
         # Splitting spares the building of a field that one unstructured factor has no use for.
         Factorial(matched, moduli=moduli, split=split or whole),
@@ -188,6 +212,18 @@ def read_experiment(
         settled or isinstance(factors, Factorial),
         tuple(warnings),
     )
+
+
+def _vanished(sheet: Sheet, planned: Plots, present: Ints, columns: Sequence[int]) -> list[str]:
+    """A warning of the treatments that have no response, named by these columns."""
+    treatments = planned.treatments
+    rows = planned.rows[treatments.members[treatments.totals(present.astype(float)) == 0]]
+    coded = [sheet.coded(i) for i in columns]
+    names = [":".join(c.labels[c.codes[row]] for c in coded) for row in rows[:_SHOWN_LEVELS]]
+    listed = ", ".join(names) + ", …" * (len(rows) > len(names))
+    return [
+        f"Every plot is missing for {len(rows):,} treatment(s), which have no mean: {listed}."
+    ] * bool(names)
 
 
 def _name(wanted: Wanted) -> str:

@@ -19,7 +19,7 @@ _ROLES = {
     "nested": "(sub)*block",
     "crossed": "row|col|column|restriction[0-9]+",
 }
-_BOOKKEEPING = re.compile(
+BOOKKEEPING = re.compile(
     r"(plot|unit|position|entry order)([ _.]?(no\.?|nr|number|id))?|id|notes?|comments?|remarks?"
 )
 
@@ -47,16 +47,39 @@ def block_formulas(sheet: Sheet, taken: Collection[int]) -> list[str]:
     return ["/".join([*outer, text]) for text in inner if text] or ["/".join(outer)] * bool(outer)
 
 
+def pooled_blocks(
+    sheet: Sheet, taken: Collection[int], terms: Collection[Partition], formula: str, kept: Ints
+) -> list[str]:
+    """A warning if the formula leaves out the replicates, and its classes run across them."""
+    for i in structure_columns(sheet, taken)["replicate"]:
+        replicates = sheet.coded(i).partition.on(kept)
+        if not any(term.refines(replicates) or replicates.refines(term) for term in terms):
+            inner = f"({formula})" if re.search(r"[+*]", formula) else formula
+            return [
+                f"--blocks {quoted(formula)} pools the classes of one label across the replicates "
+                f"in {quoted(sheet.names[i])}. If they are different blocks, say "
+                f'--blocks "{protected(sheet.names[i])}/{inner}".'
+            ]
+    return []
+
+
 def find_factors(
-    sheet: Sheet, response: int | None, structure: Collection[int], kept: Ints
+    sheet: Sheet,
+    response: int | None,
+    structure: Collection[int],
+    kept: Ints,
+    misnamed: Collection[int],
 ) -> tuple[list[int], int | None]:
-    """The factors' columns, and the column that names the treatments, if there is one."""
-    roles = structure_columns(sheet, ())
+    """The factors' columns, and the column that names the treatments, if there is one.
+
+    The `misnamed` columns may be factors whatever they are called.
+    """
+    roles = structure_columns(sheet, misnamed)
     taken = {response, *structure, *(i for columns in roles.values() for i in columns)}
     columns = {
         i: Coded(sheet.coded(i).labels, sheet.coded(i).codes[kept])
         for i, name in enumerate(sheet.names)
-        if i not in taken and not _BOOKKEEPING.fullmatch(folded(name))
+        if i not in taken and (i in misnamed or not BOOKKEEPING.fullmatch(folded(name)))
     }
     # A column that is mostly empty, constant or different on every plot is no factor.
     parts = {i: c.partition for i, c in columns.items() if 4 * c.blank.sum() <= len(kept)}
@@ -71,7 +94,7 @@ def find_factors(
     early = [i for i in rough if response is None or i < response]
     # A second response may be even by chance, but adds nothing once plots are told apart.
     before = [i for i in even if i in early]
-    if before and _cells([*(parts[i] for i in before), *replicates]).count == len(kept):
+    if before and cells_of([*(parts[i] for i in before), *replicates]).count == len(kept):
         parts = {i: part for i, part in parts.items() if response is None or i < response}
         even = rough = before
     # Rows of lost plots may have been deleted, which leaves the factors only roughly even.
@@ -80,12 +103,12 @@ def find_factors(
         others = [part for i, part in parts.items() if i not in chosen and i != names]
         if not chosen or any(map(_nearly_even, others)):
             continue
-        cells = _cells([parts[i] for i in chosen])
-        apart = _cells([cells, *replicates]).count == len(kept)
+        cells = cells_of([parts[i] for i in chosen])
+        apart = cells_of([cells, *replicates]).count == len(kept)
         size = prod(parts[i].count for i in chosen)
         if set(chosen) <= set(even) and cells.uniform:
             blocks = [sheet.coded(i).partition.on(kept) for i in structure]
-            numbered = any(_counts_plots(columns[i], blocks) for i in chosen)
+            numbered = any(counts_plots(columns[i], blocks) for i in chosen)
             # The factors of a regular fraction are orthogonal, however their labels are ordered.
             pairs = ((parts[i], parts[j]) for i in chosen for j in chosen[-2:])
             if (apart or not others) and (
@@ -110,7 +133,7 @@ def find_factors(
     )
 
 
-def _cells(parts: Sequence[Partition]) -> Partition:
+def cells_of(parts: Sequence[Partition]) -> Partition:
     return Partition.crossing(((p.codes, p.count) for p in parts), len(parts[0].codes))
 
 
@@ -121,7 +144,7 @@ def _pseudofactors(parts: dict[int, Partition], names: int, treatments: Partitio
         if i > names and treatments.refines(part):
             chosen.append(i)
             if prod(parts[j].count for j in chosen) == treatments.count:
-                return chosen if _cells([parts[j] for j in chosen]).refines(treatments) else []
+                return chosen if cells_of([parts[j] for j in chosen]).refines(treatments) else []
     return []
 
 
@@ -145,9 +168,9 @@ def _nearly_even(part: Partition) -> bool:
     )
 
 
-def _counts_plots(column: Coded, blocks: Sequence[Partition]) -> bool:
+def counts_plots(column: Coded, blocks: Sequence[Partition]) -> bool:
     """Whether it numbers the plots of each block from 1."""
     labels = {label for label, count in zip(column.labels, column.counts, strict=True) if count}
     if not blocks or labels != {str(i + 1) for i in range(len(labels))}:
         return False
-    return len(labels) == int(_cells(blocks).sizes.max())
+    return len(labels) == int(cells_of(blocks).sizes.max())

@@ -8,7 +8,7 @@ from algebra._numbers import Ints
 from designs._analysis.partitions import Values
 
 # Why degrees of freedom are lost, as bits.
-CONSTANT, CONFOUNDED, ALIASED = 1, 2, 4
+CONSTANT, CONFOUNDED, ALIASED, MISSING, ABSENT = 1, 2, 4, 8, 16
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from algebra._numbers import Ints
 from designs._analysis import limits, rational
 from designs._analysis.blocks import TOLERANCE, BlockSpace, indicators, times, weighted_gram
 from designs._analysis.experiment import Plots
-from designs._analysis.fit import ALIASED, CONFOUNDED, CONSTANT, Estimates, Fit, Pairs
+from designs._analysis.fit import ALIASED, CONFOUNDED, CONSTANT, MISSING, Estimates, Fit, Pairs
 from designs._analysis.model import Model
 from designs._analysis.partitions import Partition, Values
 
@@ -74,13 +74,7 @@ class LeastSquares:
         blocks, clear, squares, residual_ss = sequence(values)
         df = self.model.component_df
         starts = np.cumsum(df) - df
-        own, zero = self.gram.diagonal(), TOLERANCE * self._lengths**2
-        constant = own * self.plots.size == self._totals**2
-        why = np.select(
-            [clear, constant, self.information.diagonal() < zero],
-            [0, CONSTANT, CONFOUNDED],
-            ALIASED,
-        )
+        why = np.zeros(len(clear), int) if clear.all() else self._causes(clear)
         return Fit(
             blocks,
             np.add.reduceat(clear.astype(int), starts),
@@ -89,6 +83,30 @@ class LeastSquares:
             self.plots.size - 1 - sum(n for n, _ in blocks) - int(clear.sum()),
             residual_ss,
         )
+
+    def _causes(self, clear: Ints) -> Ints:
+        """Why each contrast is lost: to the blocks if it would count without them, and so on."""
+        own, zero = self.gram.diagonal(), TOLERANCE * self._lengths**2
+        constant = own * self.plots.size == self._totals**2
+        seen = planned = self._unblocked(self.plots) if self.plots.blocks else clear
+        if self._planned.treatments.count > self.plots.treatments.count:
+            planned = self._unblocked(self._planned)
+        return np.select(
+            [clear, seen, planned, constant, self.information.diagonal() < zero],
+            [0, CONFOUNDED, MISSING, CONSTANT, CONFOUNDED],
+            ALIASED,
+        )
+
+    def _unblocked(self, plots: Plots) -> Ints:
+        """Whether each contrast adds to the mean and to those before it, on these plots."""
+        adds = np.full(self.model.size, plots.treatments.count == self.model.factorial.size)
+        if not adds.all():
+            contrasts = self.contrasts if plots is self.plots else self.model.contrasts(plots.runs)
+            gram = weighted_gram(contrasts, np.ones(plots.treatments.count, int))
+            totals, lengths = contrasts.sum(axis=1), np.sqrt(np.maximum(gram.diagonal(), 1))
+            gram -= np.outer(totals, totals / plots.treatments.count)
+            adds[_sequential(gram / np.outer(lengths, lengths))[0]] = True
+        return adds
 
     def _steps(self, values: Values) -> tuple[list[tuple[int, float]], Ints, Values, float]:
         terms = list(self.plots.blocks.values())

@@ -13,7 +13,7 @@ import numpy as np
 
 from algebra._lazy import Lazy
 from algebra._numbers import Ints
-from designs._analysis.fit import ALIASED, CONFOUNDED, CONSTANT
+from designs._analysis.fit import ABSENT, ALIASED, CONFOUNDED, CONSTANT, MISSING
 from designs._analysis.partitions import Values
 from designs._effect import Effect
 
@@ -107,6 +107,8 @@ def loss_note(df: int, nominal: int, losses: int, partners: str = "") -> str:
         CONSTANT: "in the defining relation",
         CONFOUNDED: "confounded with blocks",
         ALIASED: f"aliased with {partners or 'earlier terms'}",
+        MISSING: "lost with missing plots",
+        ABSENT: "lost with a level that never occurs",
     }
     said = " or ".join(cause for bit, cause in causes.items() if losses & bit)
     return f"{nominal - df} of {nominal} df {said}" if df else said

@@ -47,10 +47,11 @@ def choose_route(
     fields = [c for c in experiment.factorial._components if c.step > c.prime]
     if free and fields and route.divides_components:
         names = ", ".join(str(component.scalars) for component in fields)
+        factor = experiment.factorial.factors[fields[0].axes[0].factor]
         warning = (
             f"The layout cuts across the components over {names}, so pseudofactors were used. If "
             "it was built on another polynomial or order of levels, give that (--modulus, "
-            "--factors)."
+            f"--factors); for cyclic levels, declare each factor like {factor.name}=Z{factor.size}."
         )
         split = Factorial(experiment.factorial.factors, split=True)
         return choose_route(replace(experiment.over(split, warning), settled=True), order, listing)

@@ -4,7 +4,7 @@ import click
 
 from mixlattice._options import Command, output_options, plot_option
 from mixlattice._output import chosen_format, emit
-from mixlattice._table_options import read_arguments, table_options, warn_of
+from mixlattice._table_options import read_arguments, spare_input, table_options, warn_of
 
 
 @click.command(cls=Command)
@@ -30,6 +30,7 @@ def analyse(
     """
     import designs
 
+    spare_input(given["file"], output=output, plot=plot)
     arguments = read_arguments(response=response, **given)
     result = designs.analyse(response=response, recover=recover, exact=exact, **arguments)
     warn_of(result, form, output)

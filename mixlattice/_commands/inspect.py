@@ -4,7 +4,7 @@ import click
 
 from mixlattice._options import Command, output_options
 from mixlattice._output import emit
-from mixlattice._table_options import read_arguments, table_options, warn_of
+from mixlattice._table_options import read_arguments, spare_input, table_options, warn_of
 
 
 @click.command(cls=Command)
@@ -17,6 +17,7 @@ def inspect(form: str | None, output: str | None, **given: Any) -> None:
     """
     import designs
 
+    spare_input(given["file"], output=output)
     result = designs.inspect(**read_arguments(**given))
     warn_of(result, form, output)
     emit(form, output, result.tables, result.to_dict)
