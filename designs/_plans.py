@@ -14,10 +14,9 @@ from algebra import Field, Table, _limits
 from algebra._lazy import Indexed, Lazy, lazy_product
 from algebra._numbers import multiplicity, whole
 from algebra._span import Span, points_of
-from algebra._table import Tabular
 from designs._components import Component
 from designs._plan import Plan
-from designs._search._classes import JSON_ROWS, PATTERN, TABLE_ROWS, Classes, classes_in, described
+from designs._search._classes import JSON_ROWS, Classes, Listing, classes_in
 from designs._search._counting import by_formula
 from designs._search._frame import Frame
 from geometry._subspaces import Subspaces
@@ -31,7 +30,7 @@ _JOINS = 10**5
 _INSTEAD = "Count the plans, or list their classes."
 
 
-class Plans(Lazy[Plan], Tabular):
+class Plans(Lazy[Plan], Listing):
     """The plans of a factorial in a number of blocks: one flat in each field, chosen freely.
 
     A mixed effect names every factor of its parts, so the resolution filters each field alone.
@@ -70,18 +69,16 @@ class Plans(Lazy[Plan], Tabular):
     def _member(self, position: int) -> Plan:
         return self._plans[position]
 
-    def tables(self) -> list[Table]:
-        rows = [[i, *described(plan)] for i, plan in enumerate(islice(self, TABLE_ROWS), 1)]
-        notes = [f"The first {TABLE_ROWS} are listed."] * (self.size > TABLE_ROWS)
+    def _table(self, most: int) -> Table:
+        body = self._described(list(islice(self, most)))
+        rows = [[i, *cells] for i, cells in enumerate(body.rows, 1)]
         title = (
             f"{self._factorial} in {self._blocks} blocks"
             + f", resolution {self._resolution} or more" * (self._resolution > 1)
             + f": {_limits.spell(self.size)} plan"
             + "s" * (self.size != 1)
         )
-        return [
-            Table(["plan", "generators", PATTERN], rows, title, notes + self._factorial._notes())
-        ]
+        return Table(["plan", *body.columns], rows, title, [*body.notes, *self._factorial._notes()])
 
     def to_dict(self) -> dict[str, Any]:
         return {

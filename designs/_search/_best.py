@@ -39,6 +39,10 @@ class BestPlan(Tabular):
         """The plan's field book."""
         return self.plan.layout(seed)
 
+    def to_pandas(self) -> Any:
+        """The plan's runs as a data frame."""
+        return self.plan.to_pandas()
+
     def tables(self, notation: Notation = "classical") -> list[Table]:
         title = "Proved best" if self.optimal else "The best found, not proved best"
         notes = [f"Searched: {self.family}.", f"Criterion: {self.criterion}.", *self.warnings]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
@@ -29,8 +30,10 @@ if TYPE_CHECKING:
 
 TABLE_ROWS = 200
 JSON_ROWS = 10_000
-PATTERN = "df lost in terms of 1, 2, 3… factors"
+CSV_ROWS = 100_000
 
+_PATTERN = "df lost in terms of 1, 2, 3… factors"
+_PATTERN_WORK = 2**27
 _CLASSES = 10_000
 _STEPS = 30_000
 _VECTORS = 2**12
@@ -46,7 +49,50 @@ class PlanClass:
     size: int
 
 
-class Classes(Lazy[PlanClass], Tabular):
+class Listing(Tabular):
+    """Plans in rows: the first few in a table, and every one in CSV or a data frame."""
+
+    _factorial: Factorial
+    _blocks: int
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The number of rows in all."""
+
+    @abstractmethod
+    def _table(self, most: int) -> Table: ...
+
+    def tables(self) -> list[Table]:
+        return [self._table(TABLE_ROWS)]
+
+    def to_pandas(self) -> Any:
+        """Every row, as a data frame."""
+        return self._full_table().to_pandas()
+
+    def _full_table(self) -> Table:
+        instead = "Count them (--count), or list fewer with a higher --resolution."
+        _limits.require(self.size, CSV_ROWS, "plans in CSV or a data frame", instead)
+        return self._table(CSV_ROWS)
+
+    def _described(self, plans: Sequence[Plan]) -> Table:
+        """The generators of the plans shown, and their patterns unless those are costly."""
+        factors, work = len(self._factorial.factors), 0
+        for frame in frames_of(self._factorial):
+            # A pattern is counted over the blocks or over the plots of one, whichever are fewer.
+            order = prod(frame.share(self._blocks))
+            work += (min(order, frame.size // order) + factors) * factors
+        notes = [f"The first {len(plans)} are listed."] * (self.size > len(plans))
+        rows = [[" ".join(map(str, plan.generators))] for plan in plans]
+        if work * len(plans) > _PATTERN_WORK:
+            notes.append("The degrees of freedom lost are left out, as too costly to count.")
+            return Table(["generators"], rows, notes=notes)
+        for row, plan in zip(rows, plans, strict=True):
+            row.append(" ".join(map(str, plan.confounded_df)))
+        return Table(["generators", _PATTERN], rows, notes=notes)
+
+
+class Classes(Lazy[PlanClass], Listing):
     """The isomorphism classes of some `Plans`, the one that loses least first."""
 
     def __init__(self, factorial: Factorial, blocks: int, resolution: int) -> None:
@@ -70,10 +116,12 @@ class Classes(Lazy[PlanClass], Tabular):
     def _member(self, position: int) -> PlanClass:
         return self._classes[position]
 
-    def tables(self) -> list[Table]:
+    def _table(self, most: int) -> Table:
+        shown = list(islice(self, most))
+        body = self._described([own.plan for own in shown])
         rows = [
-            [i, *described(own.plan), own.automorphisms, own.size]
-            for i, own in enumerate(islice(self, TABLE_ROWS), 1)
+            [i, *cells, own.automorphisms, own.size]
+            for i, (own, cells) in enumerate(zip(shown, body.rows, strict=True), 1)
         ]
         title = (
             f"{self._factorial} in {self._blocks} blocks"
@@ -81,10 +129,10 @@ class Classes(Lazy[PlanClass], Tabular):
             + f": {_limits.spell(self.size)} isomorphism class"
             + "es" * (self.size != 1)
         )
-        notes = [f"The first {TABLE_ROWS} are listed."] * (self.size > TABLE_ROWS)
+        notes = list(body.notes)
         notes += [EQUIVALENCE, f"These relabellings number {_limits.spell(self._relabellings)}."]
-        columns = ["class", "generators", PATTERN, "automorphisms", "plans"]
-        return [Table(columns, rows, title, notes + self._factorial._notes())]
+        columns = ["class", *body.columns, "automorphisms", "plans"]
+        return Table(columns, rows, title, notes + self._factorial._notes())
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -104,11 +152,6 @@ class Classes(Lazy[PlanClass], Tabular):
             ],
             "lists_complete": self.size <= JSON_ROWS,
         }
-
-
-def described(plan: Plan) -> list[str]:
-    """A plan's generators and pattern, as two cells of a table."""
-    return [" ".join(map(str, plan.generators)), " ".join(map(str, plan.confounded_df))]
 
 
 @lru_cache(maxsize=64)

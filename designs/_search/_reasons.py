@@ -12,6 +12,7 @@ from algebra import LimitError, MixlatticeError
 from algebra._limits import spell
 from algebra._numbers import multiplicity
 from designs._design import Design
+from designs._factorial import Factorial
 from designs._plan import Plan
 from designs._plan_report import roman
 from designs._search._clock import Clock
@@ -122,8 +123,11 @@ def remarks(request: Request, design: Plan | Design, proved: bool) -> list[str]:
     return found
 
 
-def _aliased(request: Request, proved: bool) -> str:
-    factorial, runs = request.factorial, request.runs
+def crowded(factorial: Factorial, runs: int) -> tuple[str | None, int]:
+    """Why the numbers alone keep so many runs from holding the main effects apart, if they do.
+
+    With it comes a number that divides the runs of every fraction that does hold them apart.
+    """
     # Two factors of each size are enough to show every pair.
     by_size = {
         f.size: [g for g in factorial.factors if g.size == f.size][:2] for f in factorial.factors
@@ -136,19 +140,30 @@ def _aliased(request: Request, proved: bool) -> str:
     cause = next((_unequal(whole, size, name) for size, name in causes if runs % size), None)
     if cause is None and df >= runs:
         cause = f"they have {df} degrees of freedom, and there are only {runs - 1}"
+    return cause, period
+
+
+def no_fraction(factorial: Factorial, runs: int, cause: str, period: int) -> str:
+    text = f"No regular fraction of {runs} runs keeps the main effects apart: {cause}."
+    if period == factorial.size:
+        return f"{text} No fraction of any size does: it takes all {period} runs."
+    return text
+
+
+def _aliased(request: Request, proved: bool) -> str:
+    factorial, runs = request.factorial, request.runs
+    cause, period = crowded(factorial, runs)
     if cause is None and proved and prod(request.counts) == 1 and not request.terms:
         cause = "the search has ruled out every one"
     text = "This fraction does not keep the main effects apart."
     if cause:
-        text = f"No regular fraction of {runs} runs keeps the main effects apart: {cause}."
+        text = no_fraction(factorial, runs, cause, period)
 
     def apart(answer: Answer) -> bool:
         return isinstance(answer.design, Plan) and not any(answer.design.defining_df[:2])
 
     plain = replace(request, counts=(1,), crossed=False, replicates=1, terms=())
-    larger = (r for r in _more_runs(plain, period) if r.runs > df)
-    if period == factorial.size:
-        return f"{text} No fraction of any size does: it takes all {period} runs."
+    larger = (r for r in _more_runs(plain, period) if r.runs > factorial._df_to(1))
     better = _first(larger, apart, 0)
     return text + (f" Nearest that does: {spell(better.runs)} runs." if better else "")
 

@@ -73,11 +73,17 @@ def plan(
     """
     from algebra import MixlatticeError
     from designs import best_plan
+    from designs._analysis.own_book import reading_advice
+    from designs._search._losses import main_effect_losses, unavoidable
 
     base = read_factorial(factorial, moduli, split).fraction(fraction, notation=notation)
+    # A table on the screen says for itself what is lost.
+    shown = chosen_format(form, output) == "table" and not output
     result: Any
     if not (clear or restrictions or {blocks, runs, subblocks} != {None}):
         result = design = _from_generators(base, confound, within, across, replicates, notation)
+        for message in [*([] if shown else main_effect_losses(design)), *unavoidable(design)]:
+            warn(message)
     elif confound or within or across:
         raise MixlatticeError(
             "Give either the generators of the blocks or a request to search for, such as "
@@ -95,7 +101,7 @@ def plan(
             time_limit=time_limit,
         )
         design = result.plan
-        if chosen_format(form, output) != "table" or output:
+        if not shown:
             unproved = ["This is the best plan found. It is not proved best."] * (
                 not result.optimal
             )
@@ -111,6 +117,8 @@ def plan(
         plot=plot,
         picture=picture,
     )
+    if chosen_format(form, output) == "csv" and (advice := reading_advice(design)):
+        warn(advice)
 
 
 def _from_generators(

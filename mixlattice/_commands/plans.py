@@ -7,7 +7,7 @@ from mixlattice._options import (
     read_factorial,
     split_option,
 )
-from mixlattice._output import emit
+from mixlattice._output import chosen_format, emit
 
 
 @click.command(cls=Command)
@@ -60,5 +60,7 @@ def plans(
         table = Table(["count"], [[found.size]], notes=notes)
         summary = {**found._factorial._summary(), "blocks": blocks, "count": found.size}
         emit(form, output, lambda: [table], lambda: summary)
+    elif chosen_format(form, output) == "csv":
+        emit(form, output, lambda: [found._full_table()], found.to_dict)
     else:
         emit(form, output, found.tables, found.to_dict)

@@ -173,7 +173,7 @@ def test_designs_from_generators(run, run_json):
         ("--confound AB --within AB", "dependent"),
         ("--confound AB / AC --replicates 3", "multiple of 2"),
         ("--confound AB / AC --across BD / CD / AD", "as many"),
-        ("--confound AB / AC BD", "classes"),
+        ("--confound AB / AC BD", "Replicate 1 has"),
     ],
 )
 def test_bad_generators(run, options, message):
