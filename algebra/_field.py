@@ -24,7 +24,7 @@ _TABLE_ORDER = 256
 class Field(Scalars):
     """GF(order), on the Conway polynomial or on `modulus`.
 
-    The element with code t is the polynomial whose coefficients are t's base-p digits.
+    An element's code is its polynomial evaluated at p, as an integer.
 
     >>> Field(9).modulus, Field(9, "x^2+x+2").modulus
     ('x^2+2x+2', 'x^2+x+2')

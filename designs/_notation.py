@@ -199,7 +199,7 @@ class Alphabet:
         names: Sequence[str] = self.names
         listed = ", ".join(names if len(names) <= 30 else [*names[:3], "…", names[-1]])
         if re.match("[-−]", rest):
-            hint = " Generators take no sign: a fraction is the one that holds the all-zero run."
+            hint = " Generators take no sign: every fraction here includes the all-zero run."
         elif re.match("_[0-9]", rest):
             hint = " For pseudofactors, ask to split the factors (--split)."
         else:

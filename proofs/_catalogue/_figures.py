@@ -48,8 +48,8 @@ _WEAR = """
 WEAR = _numbers(_WEAR, 45)
 """Wear of rubber in lexicographic order of runs, after Davies (1954), Table 8.1.
 
-These 45 values are model-recalled, not copied from the book. They are trusted because they
-reproduce 16 of the 18 component sums of squares in Table 4.3.
+These 45 values are model-recalled, not copied from the book. The evidence for them is that
+they give 16 of the 18 entries for components in Table 4.3.
 """
 
 SUMS_OF_SQUARES = {

@@ -250,7 +250,7 @@ def main_effect_plan(array: Array) -> None:
     "misreading", "main-effects/all-factors", "Introduction", arrays(), truth="main-effects"
 )
 def main_effects_of_all(array: Array) -> None:
-    """The array is a main-effect plan for all its v factors."""
+    """All v main effects can be estimated from the array at once."""
     from sympy import Matrix
 
     model = _model(array.to_numpy())

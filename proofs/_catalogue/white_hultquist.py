@@ -376,7 +376,7 @@ def _expect_table(slips: dict[tuple[Any, int], str]) -> None:
 
 @paper.false("error", "table-4.3", "Table 4.3", truth="table-4.3/corrected", range=RECALLED)
 def printed_analysis() -> None:
-    """The sums of squares are as printed, where AC and ABC move when block effects are added. The
+    """The sums of squares are as printed, with two columns that differ for AC and ABC. The
     45 responses used here are model-recalled, not copied from Davies (1954)."""
     _expect_table({})
 

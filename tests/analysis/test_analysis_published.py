@@ -17,8 +17,8 @@ def by_source(content):
 
 @pytest.fixture
 def rubber(shared):
-    """Davies (1954). The 45 values are model-recalled, and trusted because they reproduce 16 of
-    the 18 component sums of squares that White & Hultquist print."""
+    """Davies (1954). The 45 values are model-recalled, and give 16 of the 18 entries for
+    components in White & Hultquist's Table 4.3."""
     return pd.read_csv(shared / "data" / "davies-rubber.csv")
 
 
