@@ -169,7 +169,7 @@ class Lattice(Design):
 
     @property
     def connected(self) -> bool:
-        return self.e_efficiency > 0
+        return all(sum(kind.times) < self._count for kind in self._census)
 
     @property
     def efficiency(self) -> Fraction:
