@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 
 _NOTEBOOK_ROWS = 200
 _LATEX_LINES = 40
-_LATEX_WIDTH = 68
+_LATEX_WIDTH = 74
 _LATEX_WRAP = 18
+_LATEX_GAP = 4
 
 
 class Table:
@@ -107,7 +108,7 @@ class Table:
 
     def _panels(self) -> Iterator[Table]:
         """Groups of columns that can each fit a page. All repeat the first column."""
-        least = [min(width, _LATEX_WRAP) + 2 for width in self._widths()]
+        least = [min(width, _LATEX_WRAP) + _LATEX_GAP for width in self._widths()]
         groups = [[0]] if self.columns else []
         for i in range(1, len(least)):
             if sum(least[k] for k in [*groups[-1], i]) > _LATEX_WIDTH:
@@ -121,7 +122,7 @@ class Table:
     def _tabulars(self) -> Iterator[str]:
         natural = self._widths()
         cap = max(natural)
-        while cap > _LATEX_WRAP and sum(min(w, cap) + 2 for w in natural) > _LATEX_WIDTH:
+        while cap > _LATEX_WRAP and sum(min(w, cap) + _LATEX_GAP for w in natural) > _LATEX_WIDTH:
             cap -= 1
         spec = "".join(
             f"p{{{cap / 2:.1f}em}}" if width > cap else "r" if right else "l"
