@@ -57,11 +57,24 @@ def is_prime_power(number: int) -> bool:
     return number > 1 and len(factorise(number)) == 1
 
 
+def radical(number: int) -> int:
+    return prod(p for p, _ in factorise(number))
+
+
 def divisors(number: int) -> list[int]:
+    return least_divisors(factorise(number))
+
+
+def least_divisors(
+    powers: Iterable[tuple[int, int]], count: int | None = None, most: int | None = None
+) -> list[int]:
+    """The first `count` divisors up to `most` of a number given as (prime, exponent) pairs."""
     found = [1]
-    for prime, exponent in factorise(number):
-        found = [d * prime**e for d in found for e in range(exponent + 1)]
-    return sorted(found)
+    for prime, exponent in powers:
+        steps = [prime**e for e in range(exponent + 1)]
+        products = (d * step for d in found for step in steps)
+        found = sorted(d for d in products if most is None or d <= most)[:count]
+    return found
 
 
 def multiplicity(number: int, base: int) -> int:

@@ -118,11 +118,7 @@ class Span:
     def elements(self) -> Ints:
         """Every element, the last row's digit varying fastest."""
         _limits.require(self.order * self.width, _limits.CELLS, "entries in an array")
-        found = np.zeros((1, self.width), self.scalars._dtype)
-        for row, radix in zip(self.rows[::-1], self.radices[::-1], strict=True):
-            steps = self.scalars._multiply(np.arange(radix)[:, None], row)
-            found = self.scalars._add(steps[:, None], found).reshape(-1, self.width)
-        return found.astype(self.scalars._dtype, copy=False)
+        return linear_combinations(self.scalars, self.matrix, self.radices)
 
     # A point is a cyclic submodule, named by its normalised generator.
 
@@ -166,6 +162,21 @@ class Span:
         found = {self.scalars._normalised(row) for row in self.elements()[1:].tolist()}
         ordered = sorted(found, key=lambda row: row[::-1])
         return np.array(ordered, self.scalars._dtype).reshape(-1, self.width)
+
+
+def order_of(spans: Iterable[Span]) -> int:
+    """The order of a direct sum."""
+    return prod(span.order for span in spans)
+
+
+def linear_combinations(scalars: Scalars, rows: Ints, radices: Sequence[int]) -> Ints:
+    """Every sum of digit * row, the last row's digit varying fastest."""
+    width = rows.shape[1]
+    found = np.zeros((1, width), scalars._dtype)
+    for row, radix in zip(rows[::-1], radices[::-1], strict=True):
+        steps = scalars._multiply(np.arange(radix)[:, None], row)
+        found = scalars._add(steps[:, None], found).reshape(-1, width)
+    return found.astype(scalars._dtype, copy=False)
 
 
 def points_of(field: Field, bases: Ints) -> Ints:

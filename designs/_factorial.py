@@ -11,7 +11,15 @@ import numpy as np
 
 from algebra import Field, MixlatticeError, ProductRing, RingElement, Table, _limits
 from algebra._frozen import constant
-from algebra._numbers import Ints, factorise, multiplicity, nearest, smallest_dtype, whole
+from algebra._numbers import (
+    Ints,
+    factorise,
+    least_divisors,
+    multiplicity,
+    nearest,
+    smallest_dtype,
+    whole,
+)
 from algebra._span import Span
 from designs._components import components_of
 from designs._effect import Effect, Effects, Spans
@@ -183,14 +191,13 @@ class Factorial:
         return self if split == set(self._split) else _rebuild(self._factors, self._moduli, split)
 
     def _indivisible(self, count: int, unit: str) -> MixlatticeError:
-        rest, options = count, [1]
-        cause = count
-        for c in self._components:
-            top, wanted = multiplicity(c.order, c.prime), multiplicity(count, c.prime)
-            rest //= c.prime**wanted
-            cause = c.prime**wanted if wanted > top else cause
-            options = [d * c.prime**e for d in options for e in range(top + 1)]
-            options = sorted(d for d in options if d <= count * _limits.FIELD_ORDER)[:100_000]
+        powers = [(c.prime, multiplicity(c.order, c.prime)) for c in self._components]
+        options = least_divisors(powers, 100_000, count * _limits.FIELD_ORDER)
+        rest = cause = count
+        for prime, top in powers:
+            wanted = multiplicity(count, prime)
+            rest //= prime**wanted
+            cause = prime**wanted if wanted > top else cause
         return MixlatticeError(
             f"{self} has no plan in {count} {unit}: {rest if rest > 1 else cause} does not divide "
             f"{self.size}. Nearest: {nearest(count, options)}."

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from math import prod
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from algebra import Field, MixlatticeError, Table, _limits
 from algebra._numbers import Ints, smallest_dtype
-from algebra._span import Row, Span
+from algebra._span import Row, Span, order_of
 from algebra._table import Tabular
 from designs import _plan_report
 from designs._effect import Effect, Effects, Spans, effects_from, simplicity
@@ -45,11 +44,11 @@ class Plan(Tabular):
 
     @property
     def runs(self) -> int:
-        return self.factorial.size // prod(span.order for span in self._fraction)
+        return self.factorial.size // order_of(self._fraction)
 
     @property
     def block_size(self) -> int:
-        return self.factorial.size // prod(span.order for span in self._blocking)
+        return self.factorial.size // order_of(self._blocking)
 
     @property
     def blocks(self) -> int:
@@ -202,7 +201,7 @@ class Plan(Tabular):
             rest = [other for other in earlier if other != candidate]
             if effect._within(_joined(self.factorial._nothing, rest)):
                 earlier = rest
-        count = self.factorial.size // prod(span.order for span in spans)
+        count = self.factorial.size // order_of(spans)
         count = count if unit == "runs" else self.runs // count
         wanted = count // effect.level_count if unit == "runs" else count * effect.level_count
         if unit == "blocks" and effect._within(self._fraction):

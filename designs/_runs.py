@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from algebra._numbers import Ints, crt_idempotents, smallest_dtype
-from algebra._span import Span
+from algebra._span import Span, order_of
 from designs._effect import Spans
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ def lexicographic(sizes: Sequence[int], blank_columns: int, dtype: np.dtype[np.g
 
 def block_numbers(factorial: Factorial, spans: Spans) -> Ints:
     """Each run's block over fields, shaped to broadcast over the factors."""
-    blocks = prod(span.order for span in spans)
+    blocks = order_of(spans)
     dtype = smallest_dtype(2 * blocks)
     total = np.zeros((), dtype)
     weights = crt_idempotents([span.order for span in spans])

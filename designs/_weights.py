@@ -10,6 +10,7 @@ import numpy as np
 
 from algebra import _limits
 from algebra._numbers import Ints
+from algebra._span import order_of
 from designs._effect import Spans
 from designs._runs import RunsByBlock
 
@@ -46,7 +47,7 @@ def _linked(factorial: Factorial) -> list[set[int]]:
 def _enumerator(factorial: Factorial, spans: Spans, group: set[int]) -> list[int]:
     components = factorial._components
     factors = sorted({axis.factor for j in group for axis in components[j].axes})
-    inside = prod(span.order for span in spans)
+    inside = order_of(spans)
     outside = prod(components[j].order for j in group) // inside
     _limits.require(min(inside, outside), _ENUMERATED, "blocks, or runs in a block, to count over")
     if inside <= outside:

@@ -11,7 +11,7 @@ import numpy as np
 
 from algebra import Field
 from algebra._numbers import Ints, split_index
-from algebra._span import Span
+from algebra._span import Span, linear_combinations
 from designs._lattices.frames import Frame, frame_count, frame_from
 from designs._lattices.points import vector_codes
 from designs._lattices.shape import Shape
@@ -90,8 +90,9 @@ class Annealer:
         basis[first + 1 : stop] = field._add(basis[first + 1 : stop], tilt)
         outside = np.delete(basis, range(first, stop), axis=0)
         # Adding vectors from outside the flat keeps the basis a basis.
-        rows = np.vstack([outside, basis[first + 1 : stop]]).tolist()
-        cosets = vector_codes(field._add(_combinations(field, rows), basis[first]), s)
+        rows = np.vstack([outside, basis[first + 1 : stop]])
+        shifts = linear_combinations(field, rows, [s] * len(rows))
+        cosets = vector_codes(field._add(shifts, basis[first]), s)
 
         places = [codes[i] for codes in self._codes[b]]
         self._counts[np.ix_(*places)] -= 1
@@ -104,7 +105,8 @@ class Annealer:
         shift = field._matmul([split_index(choice, [s] * len(outside))], outside)[0]
         basis[first] = field._add(basis[first], shift)
         self._bases[b][j] = basis
-        places[j] = vector_codes(_combinations(field, basis[first:stop].tolist()), s)
+        flat = linear_combinations(field, basis[first:stop], [s] * (stop - first))
+        places[j] = vector_codes(flat, s)
         self._codes[b][j][i] = places[j]
         self._counts[np.ix_(*places)] += 1
         return float(options[choice] - options[0])
@@ -122,14 +124,6 @@ def staggered(
             number %= earlier * sizes[j]
             phases.append((number + number // int(np.lcm(earlier, sizes[j]))) % sizes[j])
         found.append(tuple(cycle[t] for cycle, t in zip(cycles, phases[::-1], strict=True)))
-    return found
-
-
-def _combinations(field: Field, rows: list[list[int]]) -> Ints:
-    """Every linear combination of independent rows, the last row's coefficient varying fastest."""
-    found = np.zeros((1, len(rows[0])), field._dtype)
-    for steps in field._multiply(np.array(rows[::-1])[:, None], np.arange(field.order)[:, None]):
-        found = field._add(steps[:, None], found).reshape(-1, found.shape[1])
     return found
 
 

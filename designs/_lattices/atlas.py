@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from math import isqrt, prod
+from math import isqrt
 from typing import Any
 
 from algebra import Table, _limits
 from algebra._lazy import Lazy
-from algebra._numbers import divisors, factorise, whole
+from algebra._numbers import divisors, radical, whole
 from algebra._table import Tabular
 from designs._lattices import report
 from designs._lattices.build import mixed_lattice
@@ -18,11 +18,11 @@ _TREATMENTS = 10**7
 
 def row_counts(treatments: int) -> list[int]:
     """The numbers of rows, up to the square root, with which every prime divides both sides."""
-    radical = prod(p for p, _ in factorise(treatments))
-    if treatments == 1 or treatments % radical**2:
+    least = radical(treatments)
+    if treatments == 1 or treatments % least**2:
         return []
-    rest = treatments // radical**2
-    return [radical * d for d in divisors(rest) if d * d <= rest]
+    rest = treatments // least**2
+    return [least * d for d in divisors(rest) if d * d <= rest]
 
 
 class Atlas(Lazy[Lattice], Tabular):

@@ -14,6 +14,7 @@ import numpy as np
 from algebra import MixlatticeError, Table, _limits
 from algebra._lazy import Indexed, lazy_product, size_of
 from algebra._numbers import Ints
+from algebra._span import order_of
 from designs._design import Design, Replicate
 from designs._effect import Effect
 from designs._factor import distinct_names
@@ -241,7 +242,7 @@ class Lattice(Design):
 
     @classmethod
     def _of_frames(cls, factorial: Factorial, frames: Sequence[tuple[Frame, ...]]) -> Lattice:
-        counts = [prod(span.order for span in spans) for spans in zip(*frames[0], strict=True)]
+        counts = [order_of(spans) for spans in zip(*frames[0], strict=True)]
         return cls._bare(factorial, counts, frames)
 
     @classmethod

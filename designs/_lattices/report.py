@@ -11,13 +11,14 @@ from algebra._lazy import size_of
 from algebra._limits import spell
 from algebra._table import exact
 from designs._lattices import census
+from designs._lattices.scheme import AssociationScheme
 from designs._lattices.shape import connected_sizes
 from designs._notation import Notation
 from designs._saving import definition
 from geometry import theta
 
 if TYPE_CHECKING:
-    from designs._lattices.lattice import Lattice
+    from designs._lattices.lattice import Lambdas, Lattice
 
 # What a report may spend on counting that nobody asked for: well under a second.
 _LAYOUT_STEPS = 2 * 10**8
@@ -65,12 +66,19 @@ def disconnection(lattice: Lattice) -> str:
 
 def tables(lattice: Lattice, notation: Notation) -> list[Table]:
     found = [_lambda_table(lattice, notation), _efficiency_table(lattice)]
+    if scheme := _scheme(lattice):
+        table = scheme.tables()[0]
+        more = [f"The first {_ROWS} are listed."] * (len(table.rows) > _ROWS)
+        found.append(Table(table.columns, table.rows[:_ROWS], table.title, more))
+    return [*found, lattice._generator_table(notation, _ROWS if lattice._count <= _ROWS else 6)]
+
+
+def _scheme(lattice: Lattice) -> AssociationScheme | None:
+    """The association scheme, if it is cheap enough to give unasked."""
     if lattice._regular or lattice.treatments <= _SCHEME_TREATMENTS:
         with suppress(LimitError):
-            scheme = lattice.association_scheme().tables()[0]
-            more = [f"The first {_ROWS} are listed."] * (len(scheme.rows) > _ROWS)
-            found.append(Table(scheme.columns, scheme.rows[:_ROWS], scheme.title, more))
-    return [*found, lattice._generator_table(notation, _ROWS if lattice._count <= _ROWS else 6)]
+            return lattice.association_scheme()
+    return None
 
 
 def _lambda_table(lattice: Lattice, notation: Notation) -> Table:
@@ -157,7 +165,7 @@ def summary(lattice: Lattice, kinds: census.Census) -> dict[str, Any]:
         "efficiency_bound": exact(lattice.efficiency_bound),
     }
     if (lambdas := lattice._lambdas(kinds)) is not None:
-        content["lambda"] = [{_key(J): n for J, n in each.items()} for each in lambdas]
+        content["lambda"] = _keyed(lambdas)
     return content
 
 
@@ -181,17 +189,20 @@ def full_summary(lattice: Lattice, notation: Notation) -> dict[str, Any]:
             }
             for kind in kinds
         ],
-        "notes": [*filter(None, [disconnection(lattice)]), *lattice._remarks],
+        "notes": [*lattice.warnings, *lattice._remarks],
     }
     if pair := lattice.imbalance:
         content["imbalance"] = [effect.text(notation) for effect in pair]
     else:
         formula = lattice._lambdas(census.by_formula(lattice._shape, lattice._count)) or ()
-        content["lambda_formula"] = [{_key(J): n for J, n in each.items()} for each in formula]
-    if lattice._regular or lattice.treatments <= _SCHEME_TREATMENTS:
-        with suppress(LimitError):
-            content["association_scheme"] = lattice.association_scheme().to_dict()
+        content["lambda_formula"] = _keyed(formula)
+    if scheme := _scheme(lattice):
+        content["association_scheme"] = scheme.to_dict()
     return content | {"design": definition(lattice)}
+
+
+def _keyed(lambdas: Lambdas) -> list[dict[str, int]]:
+    return [{_key(J): n for J, n in each.items()} for each in lambdas]
 
 
 def _key(orders: tuple[int, ...]) -> str:

@@ -9,7 +9,7 @@ from itertools import combinations
 from math import gcd, lcm, prod
 
 from algebra import MixlatticeError, _limits
-from algebra._numbers import factorise, multiplicity, nearest
+from algebra._numbers import factorise, least_divisors, multiplicity, nearest, radical
 from designs._factorial import Factorial
 from geometry import theta
 
@@ -120,7 +120,7 @@ def connected_sizes(restrictions: Sequence[int], treatments: int) -> str:
         return f"{cause} {prod(grown)} treatments in {' × '.join(map(str, grown))} would work."
     small, large = sorted(restrictions)
     shapes = {
-        (a, _radical(a) * b)
+        (a, radical(a) * b)
         for a in range(max(2, small - 12), small + 13)
         for b in _smooth(a, 4 * large)
     }
@@ -142,7 +142,7 @@ def _near_blocks(treatments: int, blocks: int, prime: int) -> str:
     cause = f"Every prime of {treatments} must divide the block size {plots}, and {prime} does not."
     options = []
     same = [
-        n for n in _smooth(treatments, treatments) if treatments // _radical(treatments) % n == 0
+        n for n in _smooth(treatments, treatments) if treatments // radical(treatments) % n == 0
     ]
     if others := nearest(blocks, same[1:]):
         options.append(f"{treatments} treatments in {others.replace(',', ' or')} blocks")
@@ -152,14 +152,7 @@ def _near_blocks(treatments: int, blocks: int, prime: int) -> str:
     return f"{cause} Nearest that work: {'; '.join(options)}."
 
 
-def _radical(number: int) -> int:
-    return prod(p for p, _ in factorise(number))
-
-
 def _smooth(number: int, most: int) -> list[int]:
     """The integers up to `most` with no prime that `number` lacks, in order."""
-    found = [1]
-    for p, _ in factorise(number):
-        found = [n * p**e for n in found for e in range(most.bit_length()) if n * p**e <= most]
-        found = sorted(found)[: _limits.LISTED // 100]
-    return found
+    powers = ((p, most.bit_length() - 1) for p, _ in factorise(number))
+    return least_divisors(powers, _limits.LISTED // 100, most)

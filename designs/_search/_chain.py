@@ -12,6 +12,7 @@ import numpy as np
 
 from algebra import _limits
 from algebra._numbers import Ints
+from algebra._span import order_of
 from designs._effect import Spans
 from designs._factorial import Factorial
 from designs._search._bounds import Bounds, bounds_for
@@ -25,7 +26,6 @@ from designs._search._frame import (
     assembled,
     between,
     frames_of,
-    order_of,
     whole_frame,
 )
 from designs._search._sets import balanced_choices

@@ -150,10 +150,6 @@ def levels(kind: Kind) -> int:
     return prod(map(prod, kind))
 
 
-def order_of(spans: Spans) -> int:
-    return prod(span.order for span in spans)
-
-
 def grid(sizes: Sequence[int]) -> Ints:
     """Every vector below `sizes`, the first coordinate varying fastest."""
     places = np.cumprod([1, *sizes])

@@ -10,7 +10,7 @@ from math import lcm, prod
 
 from algebra import LimitError, MixlatticeError
 from algebra._limits import spell
-from algebra._numbers import multiplicity
+from algebra._numbers import least_divisors, multiplicity
 from designs._design import Design
 from designs._factorial import Factorial
 from designs._plan import Plan
@@ -209,8 +209,5 @@ def _more_runs(request: Request, period: int = 1) -> Iterator[Request]:
 
 def _divisors(request: Request, number: int) -> list[int]:
     """The least divisors of a divisor of the factorial's size."""
-    found = [1]
-    for prime in (c.prime for c in request.factorial._components):
-        powers = [prime**e for e in range(multiplicity(number, prime) + 1)]
-        found = sorted(d * power for d in found for power in powers)[:_LADDER]
-    return found
+    primes = (c.prime for c in request.factorial._components)
+    return least_divisors(((p, multiplicity(number, p)) for p in primes), _LADDER)
